@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint deploy/constraints.txt --editable
+
+.PHONY: demo test lint bench
+
+demo: .venv/product
+	$(BIN)/a465 demo $(ARGS)
+
+test: .venv/tools
+	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/tools
+	$(BIN)/python -m tests.bench.planning $(ARGS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"Python 3.11 or newer is needed. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/product: pyproject.toml deploy/constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	@touch $@
+
+.venv/tools: pyproject.toml deploy/constraints.txt | $(BIN)/python
+	$(INSTALL) '.[dev]'
+	@touch $@ .venv/product

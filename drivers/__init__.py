@@ -1,0 +1,1 @@
+"""The arm and the stations: real, simulated and emulated."""

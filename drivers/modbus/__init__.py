@@ -1,0 +1,1 @@
+"""The stations, driven over Modbus."""

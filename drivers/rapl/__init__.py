@@ -1,0 +1,1 @@
+"""The arm, driven with RAPL-II over a serial line."""

@@ -1,0 +1,1 @@
+"""The schema of the store, as Alembic revisions."""

@@ -1,0 +1,1 @@
+"""Plans for any cell with one arm and no buffers: problem in, plan out."""

@@ -1,0 +1,1 @@
+"""The supervisor of the cell: state, execution, planning rounds, API and commands."""

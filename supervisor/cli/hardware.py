@@ -1,0 +1,5 @@
+"""Commands for commissioning, and the emulator."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,49 @@
+"""The entry point. Commands import what they need when they run, so that help is instant."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from planner.plan import PlanError
+from planner.problem import ProblemError
+from supervisor.cli import hardware, planning, service
+from supervisor.errors import RefusalError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for commands in (service, planning, hardware):
+    app.add_typer(commands.app)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"a465 {version('a465-cell')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _a465(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Plan and supervise a robotic lab cell built around a CRS A465 arm.
+
+    New here? `a465 demo` runs a whole day with no hardware.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Bad input exits with 2, and a broken plan with 1."""
+    try:
+        app(arguments, prog_name="a465")
+    except (RefusalError, ProblemError, PlanError) as error:
+        print(f"a465: {error}", file=sys.stderr)
+        sys.exit(1 if isinstance(error, PlanError) else 2)

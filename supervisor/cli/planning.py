@@ -1,0 +1,5 @@
+"""Commands that plan a file, with no cell running."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands that run the supervisor."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,10 @@
+"""Flows to try the product on.
+
+The treatment tables are from M. Marmoro, "Optimisation de l'ordonnancement des tâches d'un atelier
+robotisé de laboratoire", Namur, 2000. `ta001.json` is a flow shop by E. Taillard (1993), read with
+blocking.
+"""
+
+from pathlib import Path
+
+EXAMPLES = Path(__file__).parent
