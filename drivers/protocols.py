@@ -13,6 +13,10 @@ class ArmError(Exception):
     """The arm did not confirm a command. It may have done none, part or all of it."""
 
 
+class PortBusyError(ArmError):
+    """Another process holds the arm's serial port."""
+
+
 class StationError(Exception):
     """The station cannot be reached, or answers nonsense. Its task may well be going on."""
 

@@ -1,0 +1,93 @@
+"""What a test may make go wrong in the simulated cell. Times are the cell's seconds."""
+
+import asyncio
+import contextlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from drivers.clock import Clock
+from drivers.simulated.machine import Machine
+
+Moment = Literal["before", "during", "after"]
+MOTIONS = ("approach", "grip", "carry", "release", "withdraw")
+
+
+@dataclass(slots=True)
+class _ArmFault:
+    calls: tuple[str, ...]
+    countdown: int
+    when: Moment
+
+
+class Faults:
+    def __init__(self, clock: Clock, machines: Mapping[str, Machine]) -> None:
+        self._clock = clock
+        self._machines = machines
+        self._arm_faults: list[_ArmFault] = []
+        self._refusing_until = 0.0
+        self._changed = asyncio.Event()
+
+    def fail_arm(self, nth: int = 1, when: Moment = "before", call: str | None = None) -> None:
+        """The nth call from now raises ArmError: of those so named, or else of those that move."""
+        self._arm_faults.append(_ArmFault((call,) if call else MOTIONS, nth, when))
+
+    def refuse_connect(self, seconds: float = math.inf) -> None:
+        self._refusing_until = self._clock.now() + seconds
+
+    def slow(self, station: str, factor: float) -> None:
+        """Its jobs from now on take so many times as long."""
+        self._machines[station].slowness = factor
+
+    def unreachable(self, station: str, seconds: float = math.inf) -> None:
+        """It does not answer, and works on."""
+        self._machine(station).unreachable_until = self._clock.now() + seconds
+
+    def silence(self, station: str) -> None:
+        """Its job, or else its next, never ends unless the fault is cleared."""
+        self._machine(station).silent = True
+
+    def fail_job(self, station: str, failure: str = "the station reports a fault") -> None:
+        """Its job, or else its next, fails with no effect on the bottle."""
+        self._machine(station).next_failure = failure
+
+    def spoil_density(self, station: str) -> None:
+        """Its measurement, or else its next, ends with no valid figure."""
+        self._machine(station).next_density_invalid = True
+
+    def clear(self, station: str | None = None) -> None:
+        """Mend one station, or the arm and all stations."""
+        for name in [station] if station else self._machines:
+            machine = self._machine(name)
+            machine.slowness, machine.unreachable_until, machine.next_failure = 1.0, 0.0, None
+            machine.silent = machine.next_density_invalid = False
+        if station is None:
+            self._arm_faults.clear()
+            self._refusing_until = 0.0
+
+    @property
+    def arm_refuses(self) -> bool:
+        return self._clock.now() < self._refusing_until
+
+    def strike(self, call: str) -> Moment | None:
+        """Count this call of the arm, and say when in it a fault strikes."""
+        for fault in self._arm_faults:
+            fault.countdown -= call in fault.calls
+        due = [fault.when for fault in self._arm_faults if fault.countdown <= 0]
+        self._arm_faults = [fault for fault in self._arm_faults if fault.countdown > 0]
+        return due[0] if due else None
+
+    async def sleep(self, seconds: float) -> None:
+        """Wake early if a station's faults change."""
+        with contextlib.suppress(TimeoutError):
+            async with self._clock.timeout(None if seconds == math.inf else seconds):
+                await self._changed.wait()
+
+    def _machine(self, station: str) -> Machine:
+        """The machine about to be changed. A job whose time is already up ends untouched."""
+        machine = self._machines[station]
+        machine.outcome()
+        self._changed.set()
+        self._changed = asyncio.Event()
+        return machine

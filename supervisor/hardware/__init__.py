@@ -1,0 +1,7 @@
+"""The bridge from a cell file to the drivers, and the commissioning of a real cell."""
+
+from supervisor.hardware.devices import Hardware
+from supervisor.hardware.real import real_hardware
+from supervisor.hardware.simulated import new_world, simulated_hardware
+
+__all__ = ["Hardware", "new_world", "real_hardware", "simulated_hardware"]
