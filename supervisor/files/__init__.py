@@ -1,0 +1,1 @@
+"""The lab's files: treatment tables, worklists, general problems and plans."""

@@ -1,0 +1,59 @@
+"""Plans as JSON."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from planner.options import Timing
+from planner.plan import Move, Plan
+from supervisor.files.documents import Name, Whole, read_document
+from supervisor.files.paths import read_file
+
+
+class _Move(BaseModel):
+    sample: Name
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
+    start: Whole
+    end: Whole
+
+
+class _Plan(BaseModel):
+    timing: Timing = Timing.TRAVEL
+    moves: list[_Move]
+
+
+def plan_document(plan: Plan) -> dict[str, Any]:
+    return {
+        "method": plan.method.value,
+        "timing": plan.timing.value,
+        "makespan": plan.makespan,
+        "lower_bound": plan.lower_bound,
+        "optimal": plan.optimal,
+        "gap": round(plan.gap, 4),
+        "stages": [
+            {
+                "name": stage.name,
+                "seconds": round(stage.seconds, 3),
+                "makespan": stage.makespan,
+                "lower_bound": stage.lower_bound,
+            }
+            for stage in plan.stages
+        ],
+        "overruns": list(plan.overruns),
+        "moves": [
+            {"sample": m.sample, "from": m.source, "to": m.target, "start": m.start, "end": m.end}
+            for m in plan.moves
+        ],
+    }
+
+
+def read_plan(path: Path) -> Plan:
+    """The moves and their timing alone: what else the file claims is not taken on trust."""
+    stated = read_file(path, lambda data: read_document(data, _Plan, "plan"))
+    return Plan(tuple(Move(**move.model_dump()) for move in stated.moves), timing=stated.timing)
+
+
+def read_moves(path: Path) -> tuple[Move, ...]:
+    return read_plan(path).moves

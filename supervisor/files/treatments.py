@@ -1,0 +1,102 @@
+"""Treatment tables: one row for each sample type."""
+
+import re
+from collections.abc import Iterable
+
+from pydantic import ValidationError
+
+from supervisor.cell.config import Cell
+from supervisor.cell.treatment import Treatment
+from supervisor.files import values
+from supervisor.files.headings import Layout
+from supervisor.files.spreadsheet import as_written, csv_line
+from supervisor.files.table import Row, read_table
+from supervisor.files.text import fold
+
+LAYOUT = Layout(
+    "treatment table",
+    spellings={
+        "code": ("Code",),
+        "name": ("Nom",),
+        "urgency": ("Urgence", "Urg"),
+        "bottle": ("Flacon",),
+        "cool": ("Refroidir", "Refroidir (VRAI/FAUX)"),
+        "cool_s": (
+            "Tps Refroid. (sec)",
+            "Refroidissement (sec)",
+            "Tps refroidissement (sec)",
+            "Cooling (s)",
+        ),
+        "density": ("Densité", "Densité (VRAI/FAUX)"),
+        "density_s": ("Tps densité (sec)", "Densité (sec)"),
+        "matrix": ("Matrice",),
+        "pump": ("Pompe",),
+        "pump_s": ("Tps Pomp (sec)", "Tps pompe (sec)", "Tps pompage (sec)", "Pumping (s)"),
+        "lane": ("Couloir Sortie", "Couloir de sortie", "Couloir", "Exit lane"),
+    },
+    required=("code", "urgency", "bottle", "cool_s", "density_s", "matrix", "pump_s", "lane"),
+    unique=("code",),
+)
+
+
+def read_treatments(data: bytes, cell: Cell) -> list[Treatment]:
+    """The treatments of a CSV, TSV or xlsx file, all of which this cell can carry out."""
+    return read_table(data, LAYOUT, lambda row: _treatment(row, cell))
+
+
+def write_treatments(treatments: Iterable[Treatment]) -> str:
+    """CSV that reads back the same."""
+    rows = (treatment.model_dump().values() for treatment in treatments)
+    return csv_line(Treatment.model_fields) + "".join(map(csv_line, rows))
+
+
+def _treatment(row: Row, cell: Cell) -> Treatment:
+    try:
+        treatment = Treatment(
+            code=row.required("code", values.key),
+            name=row.optional("name", as_written) or "",
+            urgency=row.required("urgency", values.urgency),
+            bottle=row.required("bottle", _bottle),
+            cool_s=_flagged_seconds(row, "cool", "cool_s"),
+            density_s=_flagged_seconds(row, "density", "density_s"),
+            matrix=row.optional("matrix", lambda text: _matrix(text, cell)) or "",
+            pump=row.optional("pump", values.whole_number) or 0,
+            pump_s=row.optional("pump_s", values.seconds) or 0,
+            lane=row.required("lane", values.whole_number),
+        )
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise row.error(str(first["loc"][0]), first["msg"].replace("Input", "it", 1)) from None
+    if flaws := cell.flaws(treatment):
+        raise row.error(flaws[0].field or "code", flaws[0].message)
+    return treatment
+
+
+def _flagged_seconds(row: Row, flag: str, time: str) -> int:
+    """The lab's sheets say twice whether a task is done, and the two must agree."""
+    seconds = row.optional(time, values.seconds) or 0
+    if flag in row.values:
+        wanted = row.optional(flag, values.flag)
+        if wanted and not seconds:
+            raise row.error(
+                time, f"a time is needed, as {row.headings[flag]} is {row.values[flag]}"
+            )
+        if seconds and not wanted:
+            raise row.error(flag, f"this must be VRAI, as {row.headings[time]} is {seconds}")
+    return seconds
+
+
+def _bottle(text: str) -> str:
+    parts = re.fullmatch(r"([A-Z]{3})[-\s]*([1-9][0-9]{0,4})", text.upper())
+    if not parts:
+        raise ValueError("write three letters and the volume in ml, such as PLT250")
+    return parts[1] + parts[2]
+
+
+def _matrix(text: str, cell: Cell) -> str:
+    """As the cell file spells it. One that is unknown is left for the cell to refuse."""
+    text = as_written(text)
+    if text in cell.matrices:
+        return text
+    alike = [matrix for matrix in cell.matrices if fold(matrix) == fold(text)]
+    return alike[0] if len(alike) == 1 else text
