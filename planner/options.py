@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+FLAT_APPROACH = 15
+"""The seconds that flat timing adds to every move, in place of empty travel."""
+
 
 class Method(StrEnum):
     AUTO = "auto"

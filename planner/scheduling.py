@@ -1,0 +1,89 @@
+"""From legs to an order of hops, and from that to a plan with times."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from planner.layout import Hop
+from planner.model import Model, Order
+from planner.options import Options
+from planner.plan import Leg, Move, Plan, PlanError
+from planner.problem import Problem
+from planner.progress import Progress
+from planner.timeline import Timeline
+
+
+def schedule(problem: Problem, legs: Sequence[Leg], options: Options) -> Plan:
+    """The earliest times for this order of moves. Raises PlanError if the order is not valid.
+
+    Where the limit on open waits cannot be met, it is broken least: see `Plan.overruns`.
+    """
+    model = Model(problem, options)
+    return plan_of(model, order_of(model, legs))
+
+
+def order_of(model: Model, legs: Sequence[Leg]) -> Order:
+    """Raises PlanError unless the legs finish every sample and each is allowed in its turn."""
+    paths = paths_of(model, legs)
+    for sample in model.samples:
+        if model.number[sample.code] not in paths:
+            raise PlanError(f"sample {sample.code}: its moves do not follow a route to the end")
+    ahead = {sample: iter(path) for sample, path in paths.items()}
+    progress = Progress(model)
+    order = []
+    for count, leg in enumerate(legs, 1):
+        if leg.sample not in model.number:
+            raise _broken(count, leg, "there is no such sample")
+        number = model.number[leg.sample]
+        hop = next(ahead[number])
+        if (counter := progress.lacking(hop)) is not None:
+            raise _broken(count, leg, model.shortage(counter))
+        progress.advance(number, hop)
+        order.append((number, hop))
+    return order
+
+
+def paths_of(model: Model, legs: Iterable[Leg]) -> dict[int, list[Hop]]:
+    """The hops of each sample whose legs take it along one of its routes, to the end."""
+    own = defaultdict(list)
+    for leg in legs:
+        if leg.sample in model.number:
+            own[model.number[leg.sample]].append(leg)
+    return {
+        sample: path
+        for sample, its_legs in own.items()
+        if (path := _follow(model.layout.names, model.first[sample], its_legs))
+    }
+
+
+def plan_of(model: Model, order: Order, lower_bound: int = 0) -> Plan:
+    timeline = Timeline(model, order)
+    return Plan(
+        moves_of(model, order, timeline.starts),
+        model.options.method,
+        model.options.timing,
+        lower_bound,
+        overruns=tuple(model.samples[sample].code for sample in timeline.overruns()),
+    )
+
+
+def moves_of(model: Model, order: Order, starts: Sequence[int]) -> tuple[Move, ...]:
+    names, samples = model.layout.names, model.samples
+    return tuple(
+        Move(samples[sample].code, names[hop.source], names[hop.target], start, start + hop.carry)
+        for (sample, hop), start in zip(order, starts, strict=True)
+    )
+
+
+def _follow(names: list[str], hops: tuple[Hop, ...], legs: list[Leg]) -> list[Hop] | None:
+    if not legs or not hops:
+        return None if legs or hops else []
+    for hop in hops:
+        if names[hop.target] == legs[0].target and names[hop.source] == legs[0].source:
+            rest = _follow(names, hop.next, legs[1:])
+            if rest is not None:
+                return [hop, *rest]
+    return None
+
+
+def _broken(count: int, leg: Leg, rule: str) -> PlanError:
+    return PlanError(f"move {count} (sample {leg.sample}, {leg.source} to {leg.target}): {rule}")

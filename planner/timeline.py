@@ -1,0 +1,119 @@
+"""The earliest times for an order of moves."""
+
+import copy
+import heapq
+from collections.abc import Iterator
+
+from planner.layout import Hop
+from planner.model import Model, Order
+
+NONE = -1
+"""In place of a move's number. As a previous move it is the past, which cannot be put off."""
+
+
+class Timeline:
+    """Grows move by move. Each starts as early as it can, unless an open wait puts it off."""
+
+    def __init__(self, model: Model, order: Order | None = None) -> None:
+        self.model = model
+        self.order: Order = []
+        self.starts: list[int] = []
+        self._latest = [NONE] * len(model.samples)
+        self._previous: list[int] = []
+        self._following: list[int] = []
+        for sample, hop in order or ():
+            self.add(sample, hop)
+
+    def copy(self) -> "Timeline":
+        twin = copy.copy(self)
+        twin.order, twin.starts = list(self.order), list(self.starts)
+        twin._latest, twin._previous = list(self._latest), list(self._previous)
+        twin._following = list(self._following)
+        return twin
+
+    def add(self, sample: int, hop: Hop) -> None:
+        move, previous = len(self.order), self._latest[sample]
+        ready = self.ready(sample)
+        start = max(ready, self._arrival(move, hop.source))
+        self.order.append((sample, hop))
+        self.starts.append(start)
+        self._previous.append(previous)
+        self._following.append(NONE)
+        self._latest[sample] = move
+        if previous != NONE:
+            self._following[previous] = move
+            if hop.open and start - ready > self.model.max_wait:
+                self._put_off(previous, start - ready - self.model.max_wait, move)
+
+    def ready(self, sample: int) -> int:
+        """When the sample's latest task ends."""
+        return self._task_end(sample, self._latest[sample])
+
+    def arrival(self, station: int) -> int:
+        """When the arm can be at the station for one more move."""
+        return self._arrival(len(self.order), station)
+
+    def end(self, move: int) -> int:
+        return self.starts[move] + self.order[move][1].carry
+
+    def wait(self, move: int) -> int:
+        """How long the bottle waits for this move after its task has ended."""
+        return self.starts[move] - self._task_end(self.order[move][0], self._previous[move])
+
+    def open_waits(self) -> list[tuple[int, int]]:
+        """Each as its sample and its seconds."""
+        return [(s, self.wait(move)) for move, (s, hop) in enumerate(self.order) if hop.open]
+
+    def overruns(self) -> list[int]:
+        """The samples with an open wait above the limit."""
+        return sorted({sample for sample, wait in self.open_waits() if wait > self.model.max_wait})
+
+    def finishes(self) -> list[int]:
+        """When the last move of each urgency class ends."""
+        finishes = [0] * self.model.ranks
+        for rank, move in zip(self.model.rank, self._latest, strict=True):
+            if move != NONE:
+                finishes[rank] = max(finishes[rank], self.end(move))
+        return finishes
+
+    def _task_end(self, sample: int, move: int) -> int:
+        if move == NONE:
+            return self.model.ready[sample]
+        hop = self.order[move][1]
+        return self.starts[move] + hop.carry + hop.task
+
+    def _arrival(self, move: int, station: int) -> int:
+        model = self.model
+        if move == 0:
+            return model.arm_free + model.empty[model.arm_at][station]
+        hop = self.order[move - 1][1]
+        return self.starts[move - 1] + hop.carry + model.empty[hop.target][station]
+
+    def _put_off(self, move: int, seconds: int, pick_up: int) -> None:
+        """Put `move` off, with all that it pushes, for as long as that brings `pick_up` nearer.
+
+        This is Dijkstra's search, with slack for distance. It ends where the delay would reach the
+        pick-up itself or the past: more would then be in vain.
+        """
+        slacks: dict[int, int] = {}
+        reached = [(0, move)]
+        while reached:
+            slack, pushed = heapq.heappop(reached)
+            if slack >= seconds or pushed in (pick_up, NONE):
+                seconds = min(seconds, slack)
+                break
+            if pushed not in slacks:
+                slacks[pushed] = slack
+                for more, other in self._pushed_by(pushed):
+                    heapq.heappush(reached, (slack + more, other))
+        for pushed, slack in slacks.items():
+            self.starts[pushed] += seconds - slack
+
+    def _pushed_by(self, move: int) -> Iterator[tuple[int, int]]:
+        """The moves that must go along if this one is put off, each after some slack."""
+        after = move + 1
+        yield self.starts[after] - self._arrival(after, self.order[after][1].source), after
+        if (following := self._following[move]) != NONE:
+            yield self.wait(following), following
+        if self.order[move][1].open:
+            yield max(0, self.model.max_wait - self.wait(move)), self._previous[move]
