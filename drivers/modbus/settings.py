@@ -1,7 +1,78 @@
-"""A station's `modbus` table in the cell file."""
+"""A station's `modbus` table in the cell file. Addresses count from 0, as on the wire."""
 
-from pydantic import BaseModel, ConfigDict
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+BLOCK_REGISTERS = 80
+Address = Annotated[int, Field(ge=0, le=0xFFFF)]
+
+
+class Signals(BaseModel):
+    """Plain wires on an I/O module: coils to the station, and discrete inputs from it."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    start: Address
+    done: Address
+    fault: Address | None = None
+    armed: Address | None = None
+    """A spare coil. It is found off if the module has lost its outputs."""
+    recap: Address | None = None
+    holder: tuple[Address, ...] = ()
+    """The cap holder's number in binary, lowest bit first."""
+
+    @property
+    def coils(self) -> list[int]:
+        return [a for a in (self.start, self.armed, self.recap, *self.holder) if a is not None]
+
+    @property
+    def inputs(self) -> list[int]:
+        return [a for a in (self.done, self.fault) if a is not None]
 
 
 class ModbusSettings(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    """Either `host` or `serial`, and either `signals` or `registers`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    host: str | None = Field(default=None, min_length=1)
+    port: int = Field(default=502, ge=1, le=0xFFFF)
+    serial: str | None = Field(default=None, min_length=1)
+    baud: int = Field(default=19200, ge=300, le=1_000_000)
+    parity: Literal["N", "E", "O"] = "E"
+    stop_bits: Literal[1, 2] = 1
+    unit: int = Field(default=1, ge=1, le=255)
+
+    signals: Signals | None = None
+    registers: int | None = Field(default=None, ge=0, le=0x10000 - BLOCK_REGISTERS)
+    """The first of the station's block of holding registers."""
+
+    timeout_seconds: float = Field(default=1, gt=0, le=60)
+    poll_seconds: float = Field(default=0.05, gt=0, le=60)
+    reset_seconds: float = Field(default=5, gt=0, le=600)
+
+    @property
+    def line(self) -> str:
+        """Stations with the same line share one connection."""
+        return self.serial or f"{self.host}:{self.port}"
+
+    @property
+    def addresses(self) -> list[tuple[str, int]]:
+        """All that the station takes up on its unit."""
+        if self.signals is None:
+            return [("register", (self.registers or 0) + n) for n in range(BLOCK_REGISTERS)]
+        coils = [("coil", address) for address in self.signals.coils]
+        return coils + [("input", address) for address in self.signals.inputs]
+
+    @model_validator(mode="after")
+    def _one_line_and_one_style(self) -> Self:
+        if (self.host is None) == (self.serial is None):
+            raise ValueError("give either host (Modbus TCP) or serial (Modbus RTU)")
+        if (self.signals is None) == (self.registers is None):
+            raise ValueError("give either signals (an I/O module) or registers (a PLC)")
+        addresses = self.addresses
+        for kind, address in addresses:
+            if addresses.count((kind, address)) > 1:
+                raise ValueError(f"{kind} {address} is given twice")
+        return self

@@ -2,10 +2,14 @@
 
 import math
 
-from drivers.protocols import Job, Outcome, Place
+from drivers.protocols import Action, Job, Outcome, Place
 from drivers.simulated.bench import Bench, Bottle
 
-ACTIONS = {"decapper": ("uncap", "recap"), "pump": ("pump",), "densimeter": ("density",)}
+ACTIONS: dict[str, tuple[Action, ...]] = {
+    "decapper": ("uncap", "recap"),
+    "pump": ("pump",),
+    "densimeter": ("density",),
+}
 
 
 class Machine:

@@ -1,0 +1,134 @@
+"""What can be done to a running emulator. docs/emulator.md lists the orders."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated
+
+from pydantic import Field, PositiveFloat, PositiveInt, ValidationError, validate_call
+
+from drivers.emulator.cable import Noise, Sender
+from drivers.emulator.emulator import Emulator
+from drivers.simulated.bench import Label
+
+Skip = Annotated[int, Field(ge=0)]
+
+
+class Orders:
+    """Each public method is an order, and its parameters are the order's keys."""
+
+    def __init__(self, emulator: Emulator) -> None:
+        self._emulator = emulator
+        self._world = emulator.world
+        self._faults = emulator.world.faults
+        self._cable = emulator.cable
+
+    def load(self, position: int, matrix: str | None = None, lane: int | None = None) -> None:
+        self._world.load(position, position, matrix=matrix, lane=lane)
+
+    def remove(self, bottle: Label) -> None:
+        self._world.remove(bottle)
+
+    def put(self, bottle: Label, station: str, position: int = 1) -> None:
+        self._world.put(bottle, station, position)
+
+    def lose(self, count: PositiveInt = 1, skip: Skip = 0, sender: Sender = "controller") -> None:
+        self._cable.noise[sender] = Noise(skip, count)
+
+    def garble(self, count: PositiveInt = 1, skip: Skip = 0, sender: Sender = "controller") -> None:
+        self._cable.noise[sender] = Noise(skip, count, garbles=True)
+
+    def delay(self, seconds: PositiveFloat) -> None:
+        self._cable.hold(seconds)
+
+    def split(self) -> None:
+        self._cable.split = True
+
+    def unplug(self) -> None:
+        self._cable.unplug()
+
+    def cut_power(self) -> None:
+        self._emulator.servos.cut_power()
+
+    def axis_error(self) -> None:
+        self._emulator.servos.trip_axis()
+
+    def forget(self, location: str) -> None:
+        del self._emulator.interpreter.taught[location]
+
+    def slow(self, station: str, factor: PositiveFloat) -> None:
+        self._faults.slow(station, factor)
+
+    def silence(self, station: str) -> None:
+        self._faults.silence(station)
+
+    def fail(self, station: str) -> None:
+        self._faults.fail_job(station)
+
+    def spoil_density(self, station: str) -> None:
+        self._faults.spoil_density(station)
+
+    def unreachable(self, station: str, seconds: PositiveFloat = math.inf) -> None:
+        self._faults.unreachable(station, seconds)
+
+    def stale_done(self, station: str) -> None:
+        self._emulator.panels[station].stale_done = True
+
+    def lose_start_reply(self, station: str) -> None:
+        self._emulator.server.lose_start_reply.add(self._emulator.panels[station])
+
+    def restart(self, station: str) -> None:
+        self._emulator.panels[station].restart()
+
+    def drop_connections(self) -> None:
+        self._emulator.server.drop_connections()
+
+    def mend(self, station: str | None = None) -> None:
+        self._faults.clear(station)
+        for name in [station] if station else self._emulator.panels:
+            self._emulator.panels[name].stale_done = False
+            self._emulator.server.lose_start_reply.discard(self._emulator.panels[name])
+        if station is None:
+            self._emulator.servos.mend()
+            self._cable.noise = {"controller": Noise(), "host": Noise()}
+            self._cable.split = False
+            self._cable.plug()
+
+
+class Controls:
+    """Each order leaves a `control` event in the world's log, with an `error` if it is refused."""
+
+    def __init__(self, emulator: Emulator) -> None:
+        self._orders = Orders(emulator)
+        self._bench = emulator.world.bench
+        self._waiting: list[tuple[str, dict[str, object]]] = []
+        emulator.console.entered = self._entered
+
+    def give(self, order: Mapping[str, object]) -> None:
+        """With `at`, the order waits until a command that begins so is entered."""
+        keys = dict(order)
+        if at := keys.pop("at", None):
+            self._waiting.append((str(at), keys))
+            return
+        name = str(keys.pop("do", ""))
+        try:
+            if name.startswith("_") or name not in vars(Orders):
+                raise LookupError(f'"do" names no order: {name!r}')
+            validate_call(getattr(self._orders, name))(**keys)
+        except ValidationError as error:
+            first = error.errors()[0]
+            self.refuse(order, f"{first['loc'][0]}: {first['msg']}")
+        except KeyError as error:
+            self.refuse(order, f"there is no {error}")
+        except LookupError as error:
+            self.refuse(order, str(error))
+        else:
+            self._bench.note("control", None, None, order=order)
+
+    def refuse(self, order: object, error: str) -> None:
+        self._bench.note("control", None, None, order=order, error=error)
+
+    def _entered(self, line: str) -> None:
+        due = [order for at, order in self._waiting if line.startswith(at)]
+        self._waiting = [(at, order) for at, order in self._waiting if not line.startswith(at)]
+        for order in due:
+            self.give(order)

@@ -1,0 +1,92 @@
+"""The `Station` over Modbus, whichever handshake it has."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Protocol
+
+from drivers.clock import Clock
+from drivers.modbus.bus import Bus
+from drivers.modbus.settings import ModbusSettings
+from drivers.protocols import Job, Outcome, StationError
+
+SHORTEST_POLL_SECONDS = 0.02
+FORGOTTEN = Outcome(
+    "the station no longer knows of the job, as after a power cut: it may have done none, part "
+    "or all of it"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """What a station shows."""
+
+    holds: int | None
+    """The `mark` of the job that it has been given."""
+    clear: bool
+    """Nothing is left of any job."""
+    armed: bool
+    """It has kept its memory since the last reset, so far as can be told."""
+    outcome: Outcome | None
+
+
+class Handshake(Protocol):
+    def mark(self, job: Job) -> int:
+        """By what the station knows the job."""
+
+    async def read(self) -> Reading: ...
+
+    async def clear(self) -> None: ...
+
+    async def start(self, job: Job) -> None:
+        """Raises ValueError, with nothing written, if the job cannot be expressed."""
+
+
+class ModbusStation:
+    """What has been started is read from the station, so a restart cannot start it again."""
+
+    def __init__(
+        self, handshake: Handshake, bus: Bus, settings: ModbusSettings, clock: Clock
+    ) -> None:
+        self._handshake = handshake
+        self._bus = bus
+        self._reset_seconds = settings.reset_seconds
+        shortest = min(settings.poll_seconds, SHORTEST_POLL_SECONDS)
+        self._poll_seconds = max(settings.poll_seconds / clock.speed, shortest)
+        self._given: Job | None = None
+
+    async def check(self) -> None:
+        await self._handshake.read()
+
+    async def reset(self) -> None:
+        await self._handshake.clear()
+        self._given = None
+        loop = asyncio.get_running_loop()
+        deadline = loop.time() + self._reset_seconds
+        while not (await self._handshake.read()).clear:
+            if loop.time() > deadline:
+                raise StationError(
+                    f"it still signals its last job {self._reset_seconds:g} s after a reset"
+                )
+            await asyncio.sleep(self._poll_seconds)
+
+    async def run(self, job: Job) -> Outcome:
+        reading = await self._handshake.read()
+        if reading.holds is None and reading.armed and self._given != job:
+            if not reading.clear:
+                raise StationError("it signals the end of a job that it has not been given")
+            try:
+                await self._handshake.start(job)
+            except ValueError as error:
+                return Outcome(str(error))
+            self._given = job
+            reading = await self._handshake.read()
+        while reading.holds == self._handshake.mark(job):
+            self._given = job
+            if reading.outcome:
+                return reading.outcome
+            await asyncio.sleep(self._poll_seconds)
+            reading = await self._handshake.read()
+        return FORGOTTEN
+
+    async def close(self) -> None:
+        await self._bus.close()
