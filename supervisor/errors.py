@@ -24,10 +24,6 @@ class Flaw:
 class RefusalError(Exception):
     """The supervisor will not do what was asked."""
 
-
-class InputError(RefusalError):
-    """A file, a configuration or a request is wrong."""
-
     def __init__(self, message: str, flaws: Sequence[Flaw] = ()) -> None:
         super().__init__(message)
         self.message = message
@@ -37,6 +33,10 @@ class InputError(RefusalError):
         if len(self.flaws) == 1:
             return f"{self.message}: {self.flaws[0]}"
         return "\n  ".join([self.message, *map(str, self.flaws)])
+
+
+class InputError(RefusalError):
+    """A file, a configuration or a request is wrong."""
 
 
 class NotFoundError(RefusalError):

@@ -1,6 +1,7 @@
 """The cell as data: its stations, links and settings, and what it can do to a sample."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import product
 from typing import Annotated, Literal, Self
@@ -37,6 +38,12 @@ NEEDED_LINKS = [
 LOCATION_LENGTH = 8
 
 
+def task_at(todo: Sequence[Task], kind: str) -> Task | None:
+    """The task that is due at a station of this kind. Pump and density come in either order."""
+    due = todo[:2] if tuple(todo[:2]) == ("pump", "density") else todo[:1]
+    return next((task for task in due if KIND_FOR[task] == kind), None)
+
+
 class Link(Section):
     source: str = Field(alias="from")
     target: str = Field(alias="to")
@@ -48,7 +55,7 @@ class Planning(Section):
     method: Method = Method.AUTO
     urgency: Urgency = Urgency.PRIORITY
     max_open_wait: Annotated[int, Field(ge=0, le=86_400)] | Literal["none"] = 300
-    seconds: float = Field(default=10, gt=0, le=240)
+    seconds: float = Field(default=10, gt=0, le=120)
 
     @property
     def options(self) -> Options:

@@ -62,6 +62,7 @@ class Shelf(_Station):
 class Machine(_Station):
     """A station for one bottle, which works alone once started and signals when it is done."""
 
+    kind: Literal["decapper", "pump", "densimeter"]
     modbus: ModbusSettings | None = None
 
 

@@ -8,7 +8,7 @@ import typer
 
 from planner.plan import PlanError
 from planner.problem import ProblemError
-from supervisor.cli import hardware, planning, service
+from supervisor.cli import hardware, planning, service, tokens
 from supervisor.errors import RefusalError
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 for commands in (service, planning, hardware):
     app.add_typer(commands.app)
+app.add_typer(tokens.app, name="token")
 
 
 def _show_version(asked: bool) -> None:

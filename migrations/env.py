@@ -1,0 +1,9 @@
+"""Alembic runs this on the connection that the supervisor hands it, inside its transaction."""
+
+from alembic import context
+
+context.configure(
+    connection=context.config.attributes["connection"], render_as_batch=True, transactional_ddl=True
+)
+with context.begin_transaction():
+    context.run_migrations()

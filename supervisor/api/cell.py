@@ -1,0 +1,117 @@
+"""Routes that show and operate the cell."""
+
+import asyncio
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+
+from planner import Plan
+from supervisor.actions import cell as actions
+from supervisor.api.access import Operator, Service, Viewer
+from supervisor.api.bodies import Body
+from supervisor.api.cell_view import CellView, cell_view
+from supervisor.api.situation import Situation
+from supervisor.files.plans import plan_document
+from supervisor.journal import Decision
+from supervisor.roles import Role
+from supervisor.state.cell import Found
+
+router = APIRouter(tags=["cell"])
+
+PATIENCE = 3
+"""In wall seconds: how long an answer waits for the arm to rest, or for a plan."""
+
+
+class Resolution(Body):
+    found: Found
+
+
+class Outage(Body):
+    reason: str = Field(default="", max_length=256)
+
+
+class Me(BaseModel):
+    name: str
+    role: Role
+
+
+@router.get("/me")
+async def who_am_i(bearer: Viewer) -> Me:
+    """The name and role of the token."""
+    return Me(name=bearer.name, role=bearer.role)
+
+
+@router.get("/cell")
+async def get_cell(supervisor: Service, _: Viewer) -> CellView:
+    return cell_view(Situation(supervisor))
+
+
+@router.get("/plan")
+async def get_plan(supervisor: Service, _: Viewer) -> dict[str, Any]:
+    """The moves that have not begun, in seconds from `origin` in cell time."""
+    with suppress(TimeoutError):
+        await asyncio.wait_for(supervisor.replanner.settled(), PATIENCE)
+    forecast = supervisor.forecast()
+    plan = supervisor.rounds.with_bound(forecast) if forecast else Plan(())
+    return plan_document(plan) | {"origin": forecast.origin if forecast else supervisor.clock.now()}
+
+
+@router.post("/cell/start")
+async def start(supervisor: Service, bearer: Operator) -> CellView:
+    """Let the arm move. Refused while a move is in doubt."""
+    return await _act(supervisor, actions.start, bearer.name)
+
+
+@router.post("/cell/pause")
+async def pause(supervisor: Service, bearer: Operator) -> CellView:
+    """Stop after the move under way. Until it has ended the cell is `running` and `pausing`."""
+    await supervisor.journal.commit(actions.pause, bearer.name)
+    with suppress(TimeoutError):
+        at_rest = supervisor.journal.until(lambda _: not supervisor.executor.on_shift)
+        await asyncio.wait_for(at_rest, PATIENCE)
+    return cell_view(Situation(supervisor))
+
+
+@router.post("/cell/halt")
+async def halt(supervisor: Service, bearer: Operator) -> CellView:
+    """Stop the arm now. This is no emergency stop: use the hard-wired one for that."""
+    await asyncio.shield(supervisor.executor.halt(bearer.name))
+    return cell_view(Situation(supervisor))
+
+
+@router.post("/cell/resolve")
+async def resolve(body: Resolution, supervisor: Service, bearer: Operator) -> CellView:
+    """Say where the bottle of the interrupted move is. The cell is then paused."""
+    decide = partial(actions.resolve, cell=supervisor.cell, found=body.found)
+    return await _act(supervisor, decide, bearer.name)
+
+
+@router.post("/stations/{station}/disable")
+async def disable_station(
+    station: str, supervisor: Service, bearer: Operator, body: Outage | None = None
+) -> CellView:
+    """Take a station out of service. The work is planned around it."""
+    reason = body.reason if body else ""
+    decide = partial(actions.disable_station, cell=supervisor.cell, station=station, reason=reason)
+    return await _act(supervisor, decide, bearer.name)
+
+
+@router.post("/stations/{station}/enable")
+async def enable_station(station: str, supervisor: Service, bearer: Operator) -> CellView:
+    """Put a station back in service."""
+    decide = partial(actions.enable_station, cell=supervisor.cell, station=station)
+    return await _act(supervisor, decide, bearer.name)
+
+
+@router.post("/alarms/{alarm}/acknowledge")
+async def acknowledge_alarm(alarm: int, supervisor: Service, bearer: Operator) -> CellView:
+    """A warning goes. A fault stays listed until its cause has gone."""
+    return await _act(supervisor, partial(actions.acknowledge, alarm_id=alarm), bearer.name)
+
+
+async def _act(supervisor: Service, decide: Decision, actor: str) -> CellView:
+    await supervisor.act(decide, actor)
+    return cell_view(Situation(supervisor))

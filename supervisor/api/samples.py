@@ -1,0 +1,110 @@
+"""Routes that show samples and act on one."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Path
+from pydantic import Field
+
+from supervisor.actions import registration
+from supervisor.actions import samples as actions
+from supervisor.api.access import Lims, Operator, Service, Viewer
+from supervisor.api.bodies import Body, Cursor, Limit, Page
+from supervisor.api.sample_view import SampleView, view
+from supervisor.api.situation import Situation
+from supervisor.errors import NotFoundError
+from supervisor.state.event import Event
+from supervisor.state.sample import Sample
+from supervisor.store.history import samples_after
+
+router = APIRouter(tags=["samples"])
+Id = Annotated[str, Path(alias="id", description="Percent-encoded; it may hold slashes")]
+
+
+class Position(Body):
+    position: int = Field(strict=True)
+
+
+class Cancellation(Body):
+    reason: str = Field(default="", max_length=256)
+
+
+class NewUrgency(Body):
+    urgency: int = Field(ge=0, le=2, strict=True)
+
+
+@router.get("/samples")
+async def list_samples(
+    supervisor: Service, _: Viewer, limit: Limit = 100, cursor: Cursor = 0
+) -> Page[SampleView]:
+    """In order of registration."""
+    found = await supervisor.database.read(partial(samples_after, after=cursor, limit=limit + 1))
+    situation = Situation(supervisor)
+    return Page[SampleView](
+        items=[view(sample, situation) for sample in found[:limit]],
+        next=str(found[limit - 1].number) if len(found) > limit else None,
+    )
+
+
+@router.get("/samples/{id:path}")
+async def get_sample(sample_id: Id, supervisor: Service, _: Viewer) -> SampleView:
+    return view(await _find(supervisor, sample_id), Situation(supervisor))
+
+
+@router.post("/samples/{id:path}/load")
+async def load(sample_id: Id, body: Position, supervisor: Service, bearer: Lims) -> SampleView:
+    """Say that its bottle now stands in this rack position."""
+    action = partial(registration.load, cell=supervisor.cell, position=body.position)
+    return await _act(supervisor, sample_id, action, bearer.name)
+
+
+@router.post("/samples/{id:path}/cancel")
+async def cancel(
+    sample_id: Id, supervisor: Service, bearer: Lims, body: Cancellation | None = None
+) -> SampleView:
+    """A bottle in the rack stays there. Any other is closed and taken to its lane."""
+    reason = (body and body.reason) or f"cancelled by {bearer.name}"
+    return await _act(supervisor, sample_id, partial(actions.cancel, reason=reason), bearer.name)
+
+
+@router.post("/samples/{id:path}/urgency")
+async def change_urgency(
+    sample_id: Id, body: NewUrgency, supervisor: Service, bearer: Lims
+) -> SampleView:
+    action = partial(actions.set_urgency, urgency=body.urgency)
+    return await _act(supervisor, sample_id, action, bearer.name)
+
+
+@router.post("/samples/{id:path}/remove")
+async def remove(sample_id: Id, supervisor: Service, bearer: Operator) -> SampleView:
+    """Record that the bottle and its cap have been taken out by hand."""
+    return await _act(supervisor, sample_id, actions.remove, bearer.name)
+
+
+@router.post("/samples/{id:path}/retry")
+async def retry_task(sample_id: Id, supervisor: Service, bearer: Operator) -> SampleView:
+    """Start its failed or overdue task again."""
+    action = partial(actions.judge_task, verdict="retry")
+    return await _act(supervisor, sample_id, action, bearer.name)
+
+
+@router.post("/samples/{id:path}/fail")
+async def fail_task(sample_id: Id, supervisor: Service, bearer: Operator) -> SampleView:
+    """Give up its failed or overdue pumping or measurement. It is closed and taken to its lane."""
+    action = partial(actions.judge_task, verdict="fail")
+    return await _act(supervisor, sample_id, action, bearer.name)
+
+
+async def _find(supervisor: Service, sample_id: str) -> Sample:
+    if sample := await supervisor.find(sample_id):
+        return sample
+    raise NotFoundError(f"there is no sample {sample_id!r}")
+
+
+async def _act(
+    supervisor: Service, sample_id: str, action: Callable[..., list[Event]], actor: str
+) -> SampleView:
+    await _find(supervisor, sample_id)
+    await supervisor.act(partial(action, sample_id=sample_id), actor)
+    return view(await _find(supervisor, sample_id), Situation(supervisor))

@@ -1,0 +1,5 @@
+"""The route behind the live Gantt chart."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["cell"])

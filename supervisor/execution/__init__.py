@@ -1,0 +1,1 @@
+"""Carrying the agenda out: the arm, the stations, and what is timed."""

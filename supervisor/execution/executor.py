@@ -1,0 +1,178 @@
+"""Following the agenda: by its order, not by the clock."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from drivers.protocols import Arm, ArmError
+from planner import Leg
+from supervisor.cell.config import Cell
+from supervisor.errors import StoreError
+from supervisor.execution import guard
+from supervisor.execution.mover import Mover
+from supervisor.journal import Journal
+from supervisor.planning.agenda import Agenda
+from supervisor.planning.replanner import Replanner
+from supervisor.planning.rounds import Rounds
+from supervisor.state.cell import CellState
+from supervisor.state.cell_events import AlarmRaised, CellStopped
+from supervisor.state.event import Event
+from supervisor.state.move_events import MoveStarted
+
+CHECK_SECONDS = 10
+"""In wall time: how often the idle arm is asked whether it is well."""
+LOADING_GRACE = 10
+"""How long the arm waits for a bottle that should be in the rack before it goes on without."""
+
+
+class Executor:
+    """A shift lasts from a start of the cell to the next pause, halt or fault."""
+
+    def __init__(
+        self,
+        cell: Cell,
+        journal: Journal,
+        arm: Arm,
+        agenda: Agenda,
+        replanner: Replanner,
+        rounds: Rounds,
+    ) -> None:
+        self._cell = cell
+        self._journal = journal
+        self._clock = journal.clock
+        self._arm = arm
+        self._mover = Mover(cell, journal, arm)
+        self._agenda = agenda
+        self._replanner = replanner
+        self._rounds = rounds
+        self._shift: asyncio.Task[None] | None = None
+        self._halting = asyncio.Lock()
+        self._last_word = 0.0
+        self._missed_since: float | None = None
+
+    @property
+    def on_shift(self) -> bool:
+        """The arm may be moving. After a pause it is so until the move under way has ended."""
+        return self._shift is not None
+
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as shifts:
+            while True:
+                await self._journal.until(lambda state: state.running)
+                async with self._halting:
+                    if not self._journal.state.running:
+                        continue
+                    self._shift = shifts.create_task(self._work())
+                await asyncio.wait([self._shift])
+                self._shift = None
+                self._journal.wake()
+
+    async def halt(self, actor: str) -> None:
+        """Stop first and write second: a halt must not wait for the disk."""
+        async with self._halting:
+            if self._shift:
+                self._shift.cancel()
+                await asyncio.wait([self._shift])
+            events: list[Event] = [CellStopped("halt")]
+            try:
+                await self._arm.halt()
+            except ArmError as error:
+                message = f"The arm did not confirm the halt. Use the emergency stop. {error}"
+                events.append(AlarmRaised("arm_fault", "", message))
+            await self._journal.insist(*events, actor=actor)
+
+    async def _work(self) -> None:
+        try:
+            await self._mover.recover()
+            self._last_word = self._clock.now()
+            while self._journal.state.running:
+                await self._step()
+        except ArmError as error:
+            alarm = AlarmRaised("arm_fault", "", f"The arm has stopped: {error}")
+            await self._journal.insist(CellStopped("arm_fault"), alarm)
+        except StoreError:
+            await self._journal.insist(CellStopped("store_fault"))
+
+    async def _step(self) -> None:
+        """Do the one thing that can be done now, or wait for something to change."""
+        state = self._journal.state
+        leg = self._agenda.legs[0] if self._agenda.legs else None
+        sample = state.samples.get(leg.sample) if leg else None
+        if sample and sample.at is None:
+            return await self._wait_for_loading()
+        self._missed_since = None
+        if leg is None:
+            return await self._wait()
+        try:
+            guard.admit(self._cell, state, leg)
+            ready = True
+        except guard.NotNowError:
+            ready = False
+        except guard.ForbiddenError:
+            return await self._wait_for_plan()
+        assert sample and sample.at
+        if self._mover.above != sample.at:
+            with self._commanding():
+                return await self._mover.approach(sample.at)
+        if not ready:
+            return await self._wait()
+        await self._move_when_due(leg)
+
+    async def _move_when_due(self, leg: Leg) -> None:
+        """A move is made only if the rest of the order still leads every bottle out.
+
+        It is put off as long as it would leave a bottle open for too long further on.
+        """
+        forecast = self._agenda.forecast()
+        if forecast is None:
+            return await self._wait_for_plan()
+        self._rounds.watch_drift(forecast)
+        if delay := forecast.plan.moves[0].start:
+            return await self._wait(delay)
+        if await self._journal.commit(lambda state: self._begin(state, leg)):
+            move = self._journal.state.move
+            assert move
+            with self._commanding():
+                await self._mover.make(move)
+
+    def _begin(self, state: CellState, leg: Leg) -> list[Event]:
+        """Decided anew, as the state or the agenda may have changed while the journal was busy."""
+        with suppress(guard.NotNowError, guard.ForbiddenError):
+            target = guard.admit(self._cell, state, leg)
+            source = state.samples[leg.sample].at
+            if state.running and self._agenda.legs[:1] == (leg,) and source:
+                seconds = self._cell.loaded_seconds[leg.source, leg.target]
+                return [MoveStarted(leg.sample, source, target, seconds)]
+        return []
+
+    async def _wait_for_loading(self) -> None:
+        now = self._clock.now()
+        inside = {sample.id for sample in self._journal.state.bottles.values()}
+        if not any(leg.sample in inside for leg in self._agenda.legs):
+            return await self._wait()
+        if self._missed_since is None:
+            self._missed_since = now
+        # Whoever loads a faster cell still needs a moment of real time.
+        left = self._missed_since + max(LOADING_GRACE, self._clock.speed / 2) - now
+        if left > 0:
+            return await self._wait(left)
+        self._agenda.drop_unloaded()
+        self._replanner.request()
+        self._replanner.round_due.set()
+
+    async def _wait_for_plan(self) -> None:
+        self._replanner.request()
+        await self._wait()
+
+    async def _wait(self, seconds: float = float("inf")) -> None:
+        """Until something changes. Meanwhile an arm that has lost its power is noticed."""
+        check_in = self._last_word + CHECK_SECONDS * self._clock.speed - self._clock.now()
+        if check_in > 0:
+            return await self._journal.change(min(seconds, check_in))
+        with self._commanding():
+            await self._arm.check()
+
+    @contextmanager
+    def _commanding(self) -> Iterator[None]:
+        yield
+        self._last_word = self._clock.now()

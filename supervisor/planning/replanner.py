@@ -1,0 +1,124 @@
+"""Keeping the agenda valid and complete, whatever happens."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import suppress
+
+import planner
+from planner import DeadlockError, Leg, Plan, PlanError, ProblemError, Urgency
+from supervisor.errors import StoreError
+from supervisor.journal import Journal
+from supervisor.planning.agenda import Agenda, Forecast, without
+from supervisor.planning.solver import Solver
+from supervisor.state.cell import CellState
+from supervisor.state.cell_events import PlanAdopted, alarm_off, alarm_on
+from supervisor.state.event import Entry, Event
+from supervisor.state.move_events import ArmSent, MoveAdvanced, MoveEnded, MoveStarted
+from supervisor.state.sample_events import TreatmentCut, UrgencyChanged
+from supervisor.state.task_events import TaskStarted
+
+ROUTINE = (ArmSent, MoveStarted, MoveAdvanced, MoveEnded, TaskStarted, PlanAdopted)
+"""Events that never outdate an order."""
+BURST_SECONDS = 1
+"""Changes that follow each other within this time are planned for together."""
+
+
+class Replanner:
+    def __init__(self, journal: Journal, agenda: Agenda, solver: Solver) -> None:
+        self.round_due = asyncio.Event()
+        """Set when the problem has changed enough to be worth a round at once."""
+        self._journal = journal
+        self._agenda = agenda
+        self._solver = solver
+        self._outdated = asyncio.Event()
+        self._outdated.set()
+        self._settled = asyncio.Event()
+        journal.listeners.append(self._notice)
+
+    async def run(self) -> None:
+        while True:
+            await self._outdated.wait()
+            self._outdated.clear()
+            with suppress(StoreError):  # The journal has raised the alarm.
+                await self._mend()
+            if not self._outdated.is_set():
+                self._settled.set()
+            await self._journal.clock.sleep(BURST_SECONDS)
+
+    def request(self) -> None:
+        """Have the agenda looked at, and mended if it no longer fits."""
+        self._settled.clear()
+        self._outdated.set()
+
+    async def settled(self) -> None:
+        """Wait until every change so far has been planned for."""
+        await self._settled.wait()
+
+    async def offer(self, plan: Plan, begun: Sequence[Leg], *, if_better: bool) -> bool | None:
+        """Whether the plan was adopted; None if it no longer fits the state."""
+        options = self._agenda.options
+        async with self._journal.writing:
+            candidate = self._agenda.forecast(without(plan.legs, begun))
+            if candidate is None or not self._passes_check(candidate):
+                return None
+            if if_better:
+                incumbent = self._agenda.timed(candidate.problem, self._agenda.legs)
+                if incumbent is None:
+                    return None
+                if not planner.better(candidate.problem, candidate.plan, incumbent, options):
+                    return False
+            self._agenda.adopt(candidate.plan.legs)
+        adopted = PlanAdopted(options.method, len(plan.moves), plan.makespan, plan.lower_bound)
+        await self._journal.record(adopted)
+        return True
+
+    async def _mend(self) -> None:
+        agenda = self._agenda
+        problem = agenda.problem()
+        if agenda.timed(problem, agenda.legs) is None:
+            try:
+                with agenda.moves_begun() as begun:
+                    plan = await self._solver.instant(problem, agenda.options, agenda.legs)
+                    if not await self.offer(plan, begun, if_better=False):
+                        self.request()
+            except ProblemError as error:
+                deadlock = isinstance(error, DeadlockError)
+                if not deadlock or not await self._journal.commit(self._untangle):
+                    message = f"No plan can be made: {error}"
+                    await self._journal.commit(alarm_on("no_plan", "", message))
+                return
+            self.round_due.set()
+        await self._journal.commit(alarm_off("no_plan"))
+
+    def _untangle(self, state: CellState) -> list[Event]:
+        """Open bottles wait for each other's stations: close one, on a decapper if possible.
+
+        No plan leads here. It takes a station that fails after the bottles were opened.
+        """
+        if not state.running:
+            return []
+        problem = self._agenda.problem()
+        tangled = [
+            sample
+            for sample in problem.samples
+            if sample.cap_at and len(sample.routes[0]) > 1 and not state.samples[sample.code].ending
+        ]
+        if not tangled:
+            return []
+        sample = min(tangled, key=lambda s: (s.source != s.cap_at, -s.urgency))
+        reason = "open bottles blocked each other after a change of plan"
+        return [TreatmentCut(sample.code, "failed", reason)]
+
+    def _passes_check(self, forecast: Forecast) -> bool:
+        strict = self._agenda.options.urgency == Urgency.STRICT
+        try:
+            planner.check(forecast.problem, forecast.plan.moves, strict_urgency=strict)
+        except PlanError:
+            return False
+        return True
+
+    def _notice(self, entry: Entry) -> None:
+        if not isinstance(entry.event, ROUTINE):
+            self.request()
+        if isinstance(entry.event, UrgencyChanged):
+            self.round_due.set()

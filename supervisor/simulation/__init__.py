@@ -1,0 +1,1 @@
+"""The real supervisor on simulated hardware: `simulate`, `demo` and `serve --simulate`."""

@@ -1,0 +1,142 @@
+"""Monday on simulated hardware. Like a LIMS and a technician, it uses the REST API alone."""
+
+import asyncio
+import socket
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import httpx
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+from rich.table import Table
+
+from supervisor.api.app import PREFIX
+from supervisor.cell.file import sicp
+from supervisor.examples import EXAMPLES
+from supervisor.files.treatments import read_treatments
+from supervisor.roles import Role
+from supervisor.server import Settings, serving, stop_signal
+from supervisor.store.database import Database
+from supervisor.store.tokens import create_token
+
+FLOW_INTERVAL = 900
+"""Cell seconds between two collection rounds. Each brings one class of urgency."""
+LOOK_SECONDS = 0.2
+ENDED = ("done", "failed", "cancelled")
+
+
+@dataclass
+class Visitor:
+    """Plays the LIMS, and the technician who keeps the rack loaded."""
+
+    api: httpx.AsyncClient
+    console: Console
+
+    async def ask(self, method: str, path: str, **request: Any) -> Any:
+        return (await self.api.request(method, path, **request)).raise_for_status().json()
+
+    async def run_monday(self) -> None:
+        table = (EXAMPLES / "monday.csv").read_bytes()
+        treatments = read_treatments(table, sicp())
+        await self.ask("POST", "/sample-types/import", content=table)
+        flows = [[t.code for t in treatments if t.urgency == urgency] for urgency in range(3)]
+        start = (await self.ask("GET", "/cell"))["time"]
+        arrived = 0
+        columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
+        with Progress(*columns, console=self.console) as progress:
+            bar = progress.add_task("", total=len(treatments))
+            ended = -1
+            while True:
+                cell = await self.ask("GET", "/cell")
+                elapsed = cell["time"] - start
+                if arrived < len(flows) and elapsed >= arrived * FLOW_INTERVAL:
+                    await self._bring(flows[arrived], elapsed, first=not arrived)
+                    arrived += 1
+                    continue
+                await self._load(cell)
+                unfinished = cell["waiting"] + sum(b["state"] not in ENDED for b in cell["bottles"])
+                before, ended = ended, max(0, sum(map(len, flows[:arrived])) - unfinished)
+                progress.update(
+                    bar, completed=ended, description=f"{_hours(elapsed)} {cell['state']}"
+                )
+                if not self.console.is_terminal and ended > before and ended % 8 == 0:
+                    self.console.print(f"{_hours(elapsed)}  {ended} of {len(treatments)} are out")
+                if arrived == len(flows) and not unfinished:
+                    break
+                await asyncio.sleep(LOOK_SECONDS)
+        self._sum_up((await self.ask("GET", "/samples?limit=1000"))["items"], elapsed)
+
+    async def _bring(self, codes: Sequence[str], elapsed: float, *, first: bool) -> None:
+        samples = [{"id": f"MON-{code}", "type": code} for code in codes]
+        await self.api.post("/flows", json={"samples": samples})
+        plan = await self.ask("GET", "/plan")
+        self.console.print(
+            f"{_hours(elapsed)}  a flow of {len(codes)} samples arrives; "
+            f"the plan now has {len(plan['moves'])} moves"
+        )
+        if first:
+            await self._load(await self.ask("GET", "/cell"))
+            await self.api.post("/cell/start")
+
+    async def _load(self, cell: Any) -> None:
+        """Samples that somebody registers in the console are theirs to load."""
+        for wanted in cell["to_load"]:
+            if wanted["sample"].startswith("MON-"):
+                body = {"position": wanted["position"]}
+                # A refusal means that somebody at the console was quicker.
+                await self.api.post(f"/samples/{wanted['sample']}/load", json=body)
+
+    def _sum_up(self, samples: Sequence[Any], elapsed: float) -> None:
+        densities = [s["results"]["density"] for s in samples if s["results"]["density"]]
+        table = Table("Monday, simulated", "", box=None)
+        table.add_row(
+            "Samples done", f"{sum(s['state'] == 'done' for s in samples)} of {len(samples)}"
+        )
+        table.add_row("Time in the cell", f"{_hours(elapsed)} ({elapsed:.0f} s)")
+        table.add_row("Moves", str(sum(len(s["trail"][1:]) for s in samples)))
+        table.add_row("Densities measured", str(sum(density["valid"] for density in densities)))
+        self.console.print()
+        self.console.print(table)
+
+
+async def demo(port: int | None, speed: float, *, exit_when_done: bool) -> None:
+    console = Console(highlight=False, soft_wrap=True)
+    stop = asyncio.ensure_future(stop_signal().wait())
+    port = _usual_port_or_any() if port is None else port
+    with tempfile.TemporaryDirectory(prefix="a465-demo-") as folder:
+        with Database(Path(folder)) as database:
+            token = database.write_now(lambda c: create_token(c, "demo", Role.ADMIN, "demo"))
+        async with (
+            serving(Settings(sicp(), Path(folder), port=port, simulate_at=speed)) as address,
+            httpx.AsyncClient(
+                base_url=address + PREFIX,
+                headers={"Authorization": f"Bearer {token}"},
+                timeout=60,
+                trust_env=False,
+            ) as api,
+        ):
+            console.print(f"A simulated cell, at {speed:g} times real speed. Ctrl-C ends it.")
+            console.print(f"Console: {address}/#token={token}")
+            console.print(f"API:     {address}/docs\n")
+            monday = asyncio.ensure_future(Visitor(api, console).run_monday())
+            await asyncio.wait([monday, stop], return_when=asyncio.FIRST_COMPLETED)
+            if not monday.cancel():
+                monday.result()
+                if not exit_when_done:
+                    console.print("\nThe console stays up for you to look around. Ctrl-C ends it.")
+                    await stop
+
+
+def _usual_port_or_any() -> int:
+    try:
+        socket.create_server((Settings.host, Settings.port)).close()
+    except OSError:
+        return 0
+    return Settings.port
+
+
+def _hours(seconds: float) -> str:
+    return f"{int(seconds // 3600)}:{int(seconds % 3600 // 60):02} h"

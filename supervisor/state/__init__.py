@@ -1,0 +1,1 @@
+"""What the supervisor knows, and the events that alone change it."""

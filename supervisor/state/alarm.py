@@ -1,0 +1,57 @@
+"""What can go wrong, and what the operator should do about it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+AlarmKind = Literal[
+    "arm_fault",
+    "store_fault",
+    "no_plan",
+    "station_silent",
+    "task_overdue",
+    "task_failed",
+    "open_too_long",
+    "sample_failed",
+    "no_density",
+    "solver_fault",
+]
+
+STATION_ALARMS: frozenset[AlarmKind] = frozenset({"station_silent", "task_overdue", "task_failed"})
+"""While one stands, the station gets no bottle and the arm does not reach into it."""
+
+WARNINGS: frozenset[AlarmKind] = frozenset(
+    {"open_too_long", "sample_failed", "no_density", "solver_fault"}
+)
+"""They stop nothing, and go when acknowledged. Other alarms stand until their cause has gone."""
+
+ADVICE: dict[AlarmKind, str] = {
+    "arm_fault": "Check the arm's power, its emergency stop and the serial cable. "
+    "If a move was interrupted, say where the bottle is. Then start the cell.",
+    "store_fault": "Free some space on the disk of the data folder, or mend it. "
+    "If a move was interrupted, say where the bottle is. Then start the cell.",
+    "no_plan": "Put stations back in service, or take the bottles that are named out by hand.",
+    "station_silent": "Check the station's power and its network or serial cable. "
+    "Work goes on by itself once it answers.",
+    "task_overdue": "Look at the station. If it is only slow, wait. If it has stopped, "
+    "retry the task, fail it, or take the bottle out by hand.",
+    "task_failed": "Mend the cause at the station and retry the task. "
+    "Or fail it, or take the bottle out by hand.",
+    "open_too_long": "If the cell is paused, start it or close the bottle. "
+    "Consider whether the result can still be trusted.",
+    "sample_failed": "Collect the bottle from its lane, and register it anew if need be.",
+    "no_density": "Check the densimeter, and register the sample anew to measure it again.",
+    "solver_fault": "The cell goes on with its last checked plan. "
+    "If this comes back, send the log to whoever maintains the supervisor.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    id: int
+    kind: AlarmKind
+    subject: str
+    """The station or sample that it is about, if any. Kind and subject name one alarm at most."""
+    message: str
+    raised_at: datetime
+    acknowledged: bool = False

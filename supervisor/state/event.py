@@ -1,0 +1,42 @@
+"""What all events have in common."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+
+from supervisor.state.cell import CellState
+
+SUPERVISOR = "supervisor"
+"""The actor of whatever the cell does by itself."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stamp:
+    """When an event happened, and who caused it."""
+
+    time: float
+    at: datetime
+    actor: str = SUPERVISOR
+
+
+@dataclass(frozen=True)
+class Event:
+    """A fact. Its class name and its fields are published in the event log, so they never change.
+
+    Whoever decides on an event checks that the state allows it; `apply` only carries it out.
+    """
+
+    @property
+    def name(self) -> str:
+        """`MoveStarted` is published as `move_started`."""
+        return re.sub(r"(?<!^)(?=[A-Z])", "_", type(self).__name__).lower()
+
+    def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        """The state after this event. Some events are for the log alone."""
+        return state
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    stamp: Stamp
+    event: Event

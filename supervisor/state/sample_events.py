@@ -1,0 +1,117 @@
+"""Events in the life of a sample."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from supervisor.cell.treatment import Task, Treatment
+from supervisor.state.cell import CellState
+from supervisor.state.event import Event, Stamp
+from supervisor.state.sample import Ending, Registration, Sample, Spot, Visit
+from supervisor.state.task_events import attempt_ended
+
+
+@dataclass(frozen=True)
+class SampleRegistered(Event):
+    sample: str
+    registration: Registration
+    treatment: Treatment
+    simulated: bool
+
+    def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        asked = self.registration.urgency
+        sample = Sample(
+            number=state.last_sample + 1,
+            registration=self.registration,
+            treatment=self.treatment,
+            urgency=self.treatment.urgency if asked is None else asked,
+            registered_at=stamp.at,
+            simulated=self.simulated,
+            todo=self.treatment.tasks,
+        )
+        return replace(state.with_sample(sample), last_sample=sample.number)
+
+
+@dataclass(frozen=True)
+class SampleLoaded(Event):
+    sample: str
+    at: Spot
+
+    def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        sample = arrived(state.samples[self.sample], self.at, stamp)
+        return state.with_sample(replace(sample, state="loaded"))
+
+
+@dataclass(frozen=True)
+class UrgencyChanged(Event):
+    sample: str
+    urgency: int
+
+    def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        return state.with_sample(replace(state.samples[self.sample], urgency=self.urgency))
+
+
+@dataclass(frozen=True)
+class TreatmentCut(Event):
+    """Nothing more is done to the sample than it takes to get it out, closed."""
+
+    sample: str
+    state: Literal["failed", "cancelled"]
+    reason: str
+
+    def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        sample = state.samples[self.sample]
+        if sample.work and sample.work.task == "cool":
+            sample = attempt_ended(sample, stamp, "cut short")
+        ending = Ending(self.state, self.reason)
+        return state.with_sample(replace(sample, todo=tasks_to_close(sample), ending=ending))
+
+
+@dataclass(frozen=True)
+class BottleRemoved(Event):
+    """The operator has taken the bottle out by hand, and its cap with it."""
+
+    sample: str
+
+    def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        sample = state.samples[self.sample]
+        if sample.work and sample.at:
+            state = state.without_alarms(sample.at.station, "task_overdue", "task_failed")
+            sample = attempt_ended(sample, stamp, "taken out by hand")
+        if sample.is_open and "uncap" not in sample.todo:
+            sample = replace(sample, open_seconds=stamp.time - sample.opened_at)
+        sample = replace(left(sample, stamp), at=None, cap=None, todo=())
+        return state.with_sample(sample).without_alarms(sample.id, "open_too_long")
+
+
+@dataclass(frozen=True)
+class SampleEnded(Event):
+    sample: str
+    state: Literal["done", "failed", "cancelled"]
+    reason: str | None = None
+    lane: int | None = None
+    density: float | None = None
+
+    def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        ending = None if self.state == "done" else Ending(self.state, self.reason or "")
+        sample = state.samples[self.sample]
+        return state.with_sample(
+            replace(sample, state=self.state, ending=ending, ended_at=stamp.at, todo=())
+        )
+
+
+def tasks_to_close(sample: Sample) -> tuple[Task, ...]:
+    """What remains of a treatment that is cut short. A machine's task is never interrupted."""
+    work = sample.work
+    under_way = (work.task,) if work and work.task not in ("cool", "recap") else ()
+    return (*under_way, "recap") if sample.is_open else ()
+
+
+def arrived(sample: Sample, spot: Spot, stamp: Stamp) -> Sample:
+    trail = (*sample.trail, Visit(spot.station, spot.position, stamp.at))
+    return replace(sample, at=spot, ready_at=stamp.time, trail=trail)
+
+
+def left(sample: Sample, stamp: Stamp) -> Sample:
+    """The last visit is closed, unless it already is."""
+    visit = sample.trail[-1]
+    return replace(sample, trail=(*sample.trail[:-1], replace(visit, left=visit.left or stamp.at)))

@@ -1,0 +1,1 @@
+"""SQLite: the state, the event log and everything else that outlives the process."""

@@ -1,0 +1,98 @@
+"""The database of a data folder: one thread writes, others read, and none is the event loop."""
+
+import asyncio
+import sqlite3
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event
+from sqlalchemy.exc import DBAPIError
+
+from supervisor.errors import StoreError
+from supervisor.store.upgrade import upgrade
+
+T = TypeVar("T")
+FILE_NAME = "cell.db"
+READERS = 2
+
+
+class Database:
+    """Opening it makes the folder if need be, and brings the schema up to date."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / FILE_NAME
+        # Taking the write lock at BEGIN makes a writer wait for another process, such as
+        # `a465 token create`. Taking it at the first write would fail as "database is locked".
+        self._writer = _engine(self.path, "BEGIN IMMEDIATE", 1)
+        self._reader = _engine(self.path, "BEGIN", READERS + 1)
+        self._writing = ThreadPoolExecutor(1, "store-writer")
+        self._reading = ThreadPoolExecutor(READERS, "store-reader")
+        try:
+            with self._failing_as("open"):
+                folder.mkdir(mode=0o750, parents=True, exist_ok=True)
+                with self._writer.begin() as connection:
+                    upgrade(connection, self.path)
+        except StoreError:
+            self.close()
+            raise
+
+    async def read(self, query: Callable[[Connection], T]) -> T:
+        return await asyncio.get_running_loop().run_in_executor(self._reading, self.read_now, query)
+
+    async def write(self, change: Callable[[Connection], T]) -> T:
+        """One transaction, on the disk when this returns."""
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(self._writing, self.write_now, change)
+
+    def read_now(self, query: Callable[[Connection], T]) -> T:
+        with self._failing_as("read"), self._reader.begin() as connection:
+            return query(connection)
+
+    def write_now(self, change: Callable[[Connection], T]) -> T:
+        with self._failing_as("write"), self._writer.begin() as connection:
+            return change(connection)
+
+    def close(self) -> None:
+        self._writing.shutdown()
+        self._reading.shutdown(cancel_futures=True)
+        self._reader.dispose()
+        self._writer.dispose()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @contextmanager
+    def _failing_as(self, verb: str) -> Iterator[None]:
+        try:
+            yield
+        except DBAPIError as error:
+            raise StoreError(f"cannot {verb} {self.path}: {error.orig}") from error
+        except (OSError, sqlite3.Error) as error:
+            raise StoreError(f"cannot {verb} {self.path}: {error}") from error
+
+
+def _engine(path: Path, begin: str, connections: int) -> Engine:
+    engine = create_engine(
+        URL.create("sqlite", database=str(path)),
+        pool_size=connections,
+        max_overflow=0,
+        # Left to itself, Python's sqlite3 begins no transaction for DDL or reads.
+        connect_args={"isolation_level": None, "timeout": 10},
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _: Any) -> None:
+        connection.execute("PRAGMA journal_mode = WAL")
+        connection.execute("PRAGMA synchronous = FULL")
+
+    @event.listens_for(engine, "begin")
+    def start(connection: Connection) -> None:
+        connection.exec_driver_sql(begin)
+
+    return engine

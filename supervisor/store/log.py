@@ -1,0 +1,44 @@
+"""The event log: the audit trail, and the source of polling, streams and webhooks."""
+
+import json
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel, Field
+from pydantic_core import to_json
+from sqlalchemy import Connection, insert, select
+
+from supervisor.state.event import Entry
+from supervisor.store import schema
+
+_APPEND = insert(schema.events)
+
+
+class LoggedEvent(BaseModel):
+    id: int = Field(description="Rises with each event. It is the cursor.")
+    type: str
+    at: datetime
+    time: float = Field(description="Cell time in seconds, which never steps")
+    actor: str = Field(description="The name of the token that caused it, or `supervisor`")
+    data: dict[str, Any]
+
+
+def append(connection: Connection, entries: Sequence[Entry]) -> None:
+    rows = [
+        {
+            "type": entry.event.name,
+            "at": entry.stamp.at.isoformat(),
+            "time": entry.stamp.time,
+            "actor": entry.stamp.actor,
+            "data": to_json(entry.event).decode(),
+        }
+        for entry in entries
+    ]
+    connection.execute(_APPEND, rows)
+
+
+def events_after(connection: Connection, after: int, limit: int) -> list[LoggedEvent]:
+    query = select(schema.events).where(schema.events.c.id > after).order_by("id").limit(limit)
+    rows = connection.execute(query).mappings()
+    return [LoggedEvent.model_validate({**row, "data": json.loads(row["data"])}) for row in rows]

@@ -1,0 +1,59 @@
+"""Saving and loading the state of the cell."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from pydantic import TypeAdapter
+from sqlalchemy import Connection, insert, select, true
+
+from supervisor.state.cell import CellState
+from supervisor.state.sample import Sample
+from supervisor.store import schema
+from supervisor.store.clocks import Clocks
+
+CELL, SAMPLE, CLOCKS = TypeAdapter(CellState), TypeAdapter(Sample), TypeAdapter(Clocks)
+_SAVE_CELL = insert(schema.cell).prefix_with("OR REPLACE")
+_SAVE_SAMPLE = insert(schema.samples).prefix_with("OR REPLACE")
+
+
+def load_state(connection: Connection) -> CellState:
+    document = connection.scalar(select(schema.cell.c.document))
+    state = CELL.validate_json(document) if document else CellState()
+    active = select(schema.samples.c.document).where(schema.samples.c.active == true())
+    samples = sorted(map(SAMPLE.validate_json, connection.scalars(active)), key=lambda s: s.number)
+    return replace(state, samples={sample.id: sample for sample in samples})
+
+
+def load_cell_time(connection: Connection, speed: float) -> float:
+    """Where cell time stands now, for a supervisor that starts."""
+    saved = connection.scalar(select(schema.cell.c.clocks))
+    return CLOCKS.validate_json(saved).cell_time_at(Clocks.read(0, speed)) if saved else 0.0
+
+
+def load_samples(connection: Connection, ids: Sequence[str]) -> dict[str, Sample]:
+    """Those of these ids that are known, active or not."""
+    known = select(schema.samples.c.document).where(schema.samples.c.id.in_(ids))
+    return {sample.id: sample for sample in map(SAMPLE.validate_json, connection.scalars(known))}
+
+
+def save_state(connection: Connection, state: CellState, clocks: Clocks) -> None:
+    """All but the samples."""
+    document = CELL.dump_json(replace(state, samples={})).decode()
+    row = {"id": 1, "document": document, "clocks": CLOCKS.dump_json(clocks).decode()}
+    connection.execute(_SAVE_CELL, row)
+
+
+def save_samples(connection: Connection, samples: Iterable[Sample]) -> None:
+    rows = [
+        {
+            "number": sample.number,
+            "id": sample.id,
+            "type": sample.treatment.code,
+            "state": sample.state,
+            "active": sample.is_active,
+            "document": SAMPLE.dump_json(sample).decode(),
+        }
+        for sample in samples
+    ]
+    if rows:
+        connection.execute(_SAVE_SAMPLE, rows)
