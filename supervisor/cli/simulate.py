@@ -1,0 +1,5 @@
+"""The command that carries flows out in virtual time."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,219 @@
+"""A supervisor on a simulated cell in virtual time, which a test can crash and start again."""
+
+import asyncio
+from contextlib import suppress
+from functools import partial, wraps
+from pathlib import Path
+
+from drivers.clock import Clock
+from drivers.simulated.virtual_time import run_virtually
+from planner import Options
+from supervisor.actions import cell as cell_actions
+from supervisor.actions import samples as sample_actions
+from supervisor.cell.file import sicp
+from supervisor.cell.treatment import Treatment
+from supervisor.hardware import new_world, simulated_hardware
+from supervisor.planning.solver import instant_plan
+from supervisor.service import Supervisor
+from supervisor.startup import resume
+from supervisor.state.sample import Registration
+from supervisor.state.sample_events import SampleLoaded
+from supervisor.store.database import Database
+
+DAY = 86_400
+
+
+def _type(code, bottle, lane, urgency=1, **tasks):
+    return Treatment(code=code, bottle=bottle, lane=lane, urgency=urgency, **tasks)
+
+
+TYPES = {
+    treatment.code: treatment
+    for treatment in (
+        _type("acid", "PLT100", 8, 0, matrix="ACIDE", pump_s=460),
+        _type("both", "PLT250", 7, 0, matrix="ACIDE", pump_s=460, density_s=360),
+        _type("water", "PLT100", 6, matrix="EAU PROPRE", pump=2, pump_s=360),
+        _type("big", "PLT500", 5, 2, matrix="EAU PROPRE", pump_s=360, density_s=360),
+        _type("brine", "PLT100", 4, matrix="SAUMURE", cool_s=1200, pump_s=600),
+        _type("dense", "PLT1000", 3, density_s=360),
+        _type("cold", "PLT500", 2, 2, cool_s=1200),
+    )
+}
+
+
+class QuickSolver:
+    """Instant plans in this process, and rounds that find nothing better."""
+
+    async def instant(self, problem, options, hint):
+        return instant_plan(problem, options, hint)
+
+    async def improve(self, problem, options, hint, frozen):
+        return instant_plan(problem, options, hint)
+
+    def close(self):
+        pass
+
+
+class Rig:
+    def __init__(self, folder: Path, *, jitter=0.0, seed=0, options=None, solver=QuickSolver):
+        self.cell = sicp()
+        self.folder = folder
+        self.clock = Clock()
+        self.world = new_world(self.cell, self.clock, jitter=jitter, seed=seed)
+        self.options = options or Options()
+        self.solver = solver
+        self.database = Database(folder)
+        self.entries = []
+        self.ids = []
+        self.running = None
+
+    async def __aenter__(self):
+        await self.boot()
+        await self.supervisor.save_types(list(TYPES.values()), "test")
+        return self
+
+    async def __aexit__(self, *_):
+        try:
+            await self.crash()
+        finally:
+            self.database.close()
+
+    @property
+    def state(self):
+        return self.supervisor.state
+
+    def hardware(self):
+        return simulated_hardware(self.world)
+
+    async def boot(self):
+        """Nothing is carried over from the last supervisor but the store and the world."""
+        self.journal = await resume(self.cell, self.database, self.clock, simulated=True)
+        self.journal.listeners.append(self._follow)
+        self.supervisor = Supervisor(
+            self.cell, self.journal, self.hardware(), self.solver(), self.options
+        )
+        self.running = asyncio.create_task(self.supervisor.run())
+
+    async def crash(self):
+        self.running.cancel()
+        with suppress(asyncio.CancelledError):
+            await self.running
+        async with self.journal.writing:
+            pass
+
+    async def restart(self, after=0):
+        await self.crash()
+        await self.clock.sleep(after)
+        await self.boot()
+
+    async def register(self, *types, load=True):
+        """Samples are named by type and number: `acid1`. Those that fit are loaded."""
+        rows = {}
+        taken = {spot.position for spot in self.state.taken if spot.station == "rack"}
+        for code in types:
+            free = [n for n in self.cell.rack.positions_for(TYPES[code].volume) if n not in taken]
+            position = free[0] if free and load else None
+            taken.add(position)
+            number = len(self.ids) + len(rows) + 1
+            rows[number] = Registration(f"{code}{number}", code, position)
+        await self.supervisor.register(rows, "test")
+        self.ids += [asked.id for asked in rows.values()]
+        return [asked.id for asked in rows.values()]
+
+    async def act(self, action, **arguments):
+        return await self.supervisor.act(partial(action, **arguments), "test")
+
+    async def start(self):
+        await self.act(cell_actions.start)
+
+    async def cancel(self, sample_id):
+        await self.act(sample_actions.cancel, sample_id=sample_id, reason="not needed")
+
+    async def disable(self, station):
+        await self.act(cell_actions.disable_station, cell=self.cell, station=station, reason="")
+
+    async def enable(self, station):
+        await self.act(cell_actions.enable_station, cell=self.cell, station=station)
+
+    async def resolve(self, found):
+        await self.act(cell_actions.resolve, cell=self.cell, found=found)
+
+    def look(self):
+        """Where the bottle of the move in doubt really is."""
+        move = self.state.move
+        where = self.world.find(move.sample)
+        return {
+            "gripper": "gripper",
+            (move.source.station, move.source.position): "source",
+            (move.target.station, move.target.position): "target",
+        }[where]
+
+    async def recover(self):
+        """What an operator does with a cell that has stopped."""
+        if self.state.mode == "needs_operator":
+            await self.resolve(self.look())
+        await self.start()
+
+    async def until(self, holds, within=DAY):
+        waiting = asyncio.ensure_future(self.journal.until(holds))
+        await asyncio.wait([waiting, self.running], timeout=within, return_when="FIRST_COMPLETED")
+        if self.running.done():
+            self.running.result()
+        assert not waiting.cancel(), f"still waiting after {within} s: {self.describe()}"
+
+    async def until_task(self, sample_id, task):
+        await self.until(lambda s: (work := s.samples[sample_id].work) and work.task == task)
+
+    async def finish(self):
+        await self.until(lambda state: all(s.has_ended for s in state.samples.values()))
+
+    async def sample(self, sample_id):
+        return await self.supervisor.find(sample_id)
+
+    def events(self, kind):
+        return [entry.event for entry in self.entries if isinstance(entry.event, kind)]
+
+    def alarms(self):
+        return [(alarm.kind, alarm.subject) for alarm in self.state.alarms]
+
+    def describe(self):
+        samples = [(s.id, s.at, s.todo, s.work, s.ending) for s in self.state.samples.values()]
+        return f"{self.state.mode} {self.state.alarms} {samples} {self.supervisor.agenda.legs[:3]}"
+
+    async def assert_done(self, *ids):
+        """Each had every task once, and stands in its own lane under its own cap."""
+        for sample_id in ids or self.ids:
+            sample = await self.sample(sample_id)
+            assert sample.state == "done", sample
+            wanted = [task for task in sample.treatment.tasks if task != "cool"]
+            assert sorted(self.world.bottles[sample_id].tasks) == sorted(wanted)
+            assert self.time_at("cooler", sample_id) >= sample.treatment.cool_s
+            self.assert_closed_at(sample_id, "exit", sample.treatment.lane)
+
+    def assert_closed_at(self, sample_id, station, position):
+        assert self.world.damage == []
+        assert self.world.find(sample_id) == (station, position)
+        assert self.world.bottles[sample_id].cap == sample_id
+
+    def time_at(self, station, sample_id):
+        times = [
+            event["time"]
+            for event in self.world.log
+            if (event["station"], event["bottle"]) == (station, sample_id)
+        ]
+        return round(times[-1] - times[0], 3) if times else 0
+
+    def _follow(self, entry):
+        self.entries.append(entry)
+        if isinstance(entry.event, SampleLoaded):
+            sample = self.journal.state.samples[entry.event.sample]
+            matrix, lane = sample.treatment.matrix or None, sample.treatment.lane
+            self.world.load(entry.event.at.position, sample.id, matrix=matrix, lane=lane)
+
+
+def in_virtual_time(test):
+    @wraps(test)
+    def run(*arguments, **named):
+        run_virtually(test(*arguments, **named))
+
+    return run
