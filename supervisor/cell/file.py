@@ -11,6 +11,7 @@ from supervisor.cell.config import Cell
 from supervisor.errors import Flaw, InputError
 
 SICP_FILE = Path(__file__).with_name("sicp.toml")
+MAX_CHARACTERS = 1_000_000
 
 
 @cache
@@ -24,13 +25,23 @@ def load_cell(path: Path | None) -> Cell:
     if path is None:
         return sicp()
     try:
-        tables = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        with path.open(encoding="utf-8-sig") as file:
+            text = file.read(MAX_CHARACTERS + 1)
+        if len(text) > MAX_CHARACTERS:
+            raise InputError(
+                f"{path} is too large for a cell file: over {MAX_CHARACTERS} characters"
+            )
+        tables = tomllib.loads(text)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except UnicodeDecodeError:
-        raise InputError(f"{path} is not in UTF-8, as TOML must be: save it again") from None
-    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not in the encoding that TOML needs: save it again as UTF-8"
+        ) from None
+    except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply for a cell file") from None
     try:
         return Cell.model_validate(tables)
     except ValidationError as error:

@@ -1,5 +1,181 @@
 """Commands that plan a file, with no cell running."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from planner.options import GreedyOrder, Timing
+from supervisor.cli.options import (
+    TIMING_HELP,
+    ConfigOption,
+    JsonOption,
+    MaxOpenWaitOption,
+    MethodOption,
+    OrderOption,
+    SecondsOption,
+    SeedOption,
+    TimingOption,
+    UrgencyOption,
+    open_wait_limit,
+    planning_options,
+)
+from supervisor.files.paths import short_name
+
 app = typer.Typer()
+
+PANEL = "Plan a file"
+
+ProblemArgument = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE",
+        help="A treatment table (CSV, TSV or xlsx), a general problem (JSON), or an example: "
+        "example:nine, example:monday, example:tuesday, example:wednesday or example:ta001.",
+    ),
+]
+GanttOption = Annotated[
+    Path | None, typer.Option(metavar="FILE.svg", help="Also draw the plan as a Gantt chart.")
+]
+
+
+@app.command(rich_help_panel=PANEL, epilog="Try: a465 plan example:monday --gantt monday.svg")
+def plan(
+    file: ProblemArgument,
+    method: MethodOption = None,
+    order: OrderOption = GreedyOrder.GIVEN,
+    timing: TimingOption = Timing.TRAVEL,
+    urgency: UrgencyOption = None,
+    max_open_wait: MaxOpenWaitOption = None,
+    seconds: SecondsOption = None,
+    seed: SeedOption = 0,
+    config: ConfigOption = None,
+    gantt: GanttOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Plan a flow, and prove how far from the optimum the plan can be.
+
+    Each row of a table is one sample, at hand from the start.
+    """
+    from supervisor.cell.file import load_cell
+    from supervisor.cli import outcomes, reports
+    from supervisor.files.problems import read_problem
+
+    cell = load_cell(config)
+    options = planning_options(
+        cell.planning.options,
+        max_open_wait,
+        method=method,
+        order=order,
+        timing=timing,
+        urgency=urgency,
+        seconds=seconds,
+        seed=seed,
+    )
+    problem = read_problem(file, cell)
+    if gantt:
+        outcomes.check_chart_path(gantt)
+    with reports.working(f"Planning for up to {options.seconds:g} s"):
+        outcome = outcomes.solved(problem, options)
+    if as_json:
+        reports.print_json(outcome.document)
+    else:
+        reports.print_plan(outcome.plan, outcome.figures)
+    if gantt:
+        outcome.draw(gantt, f"{short_name(file)}, planned by {options.method}")
+
+
+@app.command(rich_help_panel=PANEL, epilog="Try: a465 check example:monday monday-plan.json")
+def check(
+    file: ProblemArgument,
+    plan_file: Annotated[
+        Path, typer.Argument(metavar="PLAN.json", help="A plan. Only its moves are needed.")
+    ],
+    timing: Annotated[
+        Timing | None,
+        typer.Option(
+            metavar="MODEL", help=TIMING_HELP, show_default="as in the plan, or else travel"
+        ),
+    ] = None,
+    max_open_wait: Annotated[
+        str, typer.Option(metavar="SECONDS", help="Refuse a longer wait of an open bottle.")
+    ] = "none",
+    strict_urgency: Annotated[
+        bool,
+        typer.Option(
+            "--strict-urgency",
+            help="Refuse a sample that starts before all that are more urgent are out.",
+        ),
+    ] = False,
+    config: ConfigOption = None,
+    gantt: GanttOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Check a plan against every rule of the cell.
+
+    Exits with 0 for a valid plan, 1 for a broken one and 2 for bad input.
+    """
+    from dataclasses import replace
+
+    import planner
+    from supervisor.cell.file import load_cell
+    from supervisor.cli import outcomes, reports
+    from supervisor.files.plans import figures_document, read_plan
+    from supervisor.files.problems import read_problem
+
+    limit = open_wait_limit(max_open_wait)
+    problem, stated = read_problem(file, load_cell(config)), read_plan(plan_file)
+    timing = timing or stated.timing
+    if gantt:
+        outcomes.check_chart_path(gantt)
+    try:
+        figures = planner.check(
+            problem, stated.moves, timing=timing, max_open_wait=limit, strict_urgency=strict_urgency
+        )
+    except planner.PlanError as error:
+        if as_json:
+            reports.print_json({"valid": False, "timing": timing, "error": str(error)})
+        raise planner.PlanError(f"{plan_file} is broken, with {timing} timing: {error}") from None
+    if as_json:
+        reports.print_json({"valid": True, "timing": timing, **figures_document(figures)})
+    else:
+        reports.print_figures(f"The plan is valid, with {timing} timing.", figures)
+    if gantt:
+        outcome = outcomes.Outcome(problem, replace(stated, timing=timing), figures)
+        outcome.draw(gantt, f"{short_name(file)}, as in {plan_file.name}")
+
+
+@app.command(rich_help_panel=PANEL, epilog="Try: a465 compare example:nine --gantt charts")
+def compare(
+    file: ProblemArgument,
+    order: OrderOption = GreedyOrder.GIVEN,
+    timing: TimingOption = Timing.TRAVEL,
+    urgency: UrgencyOption = None,
+    max_open_wait: MaxOpenWaitOption = None,
+    seconds: SecondsOption = None,
+    seed: SeedOption = 0,
+    config: ConfigOption = None,
+    gantt: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also draw each plan, as DIR/METHOD.svg.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Plan a flow with every method, and set the results side by side.
+
+    Each has --seconds to itself. Use --config to ask what another pump would bring.
+    """
+    from supervisor.cell.file import load_cell
+    from supervisor.cli.comparison import compare_methods
+    from supervisor.files.problems import read_problem
+
+    cell = load_cell(config)
+    options = planning_options(
+        cell.planning.options,
+        max_open_wait,
+        order=order,
+        timing=timing,
+        urgency=urgency,
+        seconds=seconds,
+        seed=seed,
+    )
+    compare_methods(short_name(file), read_problem(file, cell), options, gantt, as_json)

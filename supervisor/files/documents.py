@@ -5,19 +5,20 @@ import re
 from collections import Counter
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from supervisor.errors import Flaw, InputError
 from supervisor.files.limits import MAX_NESTING, check_bytes
-from supervisor.files.text import decode
+from supervisor.files.text import decode, shortened
 
 STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]')
 WORDING = {
     "missing": "this is missing",
     "extra_forbidden": "there is no such key",
     "model_type": "it should be an object, in braces",
-    "int_type": "it should be a whole number, without quotes",
+    "int_type": "it should be a whole number",
+    "string_too_short": "it should not be empty",
     "too_short": "it should not be empty",
 }
 
@@ -32,8 +33,19 @@ def _number_as_text(value: object) -> object:
     return str(value) if type(value) is int else value
 
 
+def _printable(name: str) -> str:
+    if not name.isprintable():
+        raise ValueError("it should hold printable characters only")
+    return name
+
+
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_without_point)]
-Name = Annotated[str, Field(min_length=1, max_length=128), BeforeValidator(_number_as_text)]
+Name = Annotated[
+    str,
+    Field(min_length=1, max_length=128),
+    BeforeValidator(_number_as_text),
+    AfterValidator(_printable),
+]
 
 
 def read_document(data: bytes, model: type[Document], name: str) -> Document:
@@ -75,5 +87,10 @@ def _flaw(error: ErrorDetails) -> Flaw:
     """Lists count from 1, as rows do."""
     path = ".".join(str(part + 1) if isinstance(part, int) else part for part in error["loc"])
     message = WORDING.get(error["type"], error["msg"].replace("Input", "it", 1))
-    value = None if isinstance(error["input"], dict | list) else str(error["input"])
-    return Flaw(message, field=path, value=value)
+    given = error["input"]
+    if error["type"] == "int_type" and isinstance(given, str):
+        message += ", without quotes"
+    value = None
+    if not isinstance(given, dict | list):
+        value = shortened(given if isinstance(given, str) else json.dumps(given))
+    return Flaw(message.removeprefix("Value error, "), field=path, value=value)

@@ -28,10 +28,15 @@ def read_file(path: Path, read: Callable[[bytes], Content]) -> Content:
         raise InputError(f"{path}: {error.message}", error.flaws) from None
 
 
+def short_name(path: Path) -> str:
+    """For a title."""
+    return path.name.removeprefix(EXAMPLE_PREFIX)
+
+
 def _locate(path: Path) -> Path:
     if not str(path).startswith(EXAMPLE_PREFIX):
         return path
-    name, examples = Path(str(path).removeprefix(EXAMPLE_PREFIX)).stem, _examples()
+    name, examples = Path(short_name(path)).stem, _examples()
     if name not in examples:
         raise InputError(f"there is no {path}; the examples are {', '.join(examples)}")
     return examples[name]

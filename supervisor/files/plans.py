@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
+from planner.figures import Figures
 from planner.options import Timing
 from planner.plan import Move, Plan
 from supervisor.files.documents import Name, Whole, read_document
@@ -47,6 +48,23 @@ def plan_document(plan: Plan) -> dict[str, Any]:
             for m in plan.moves
         ],
     }
+
+
+def figures_document(figures: Figures) -> dict[str, Any]:
+    return {
+        "makespan": figures.makespan,
+        "finish_by_urgency": {str(level): end for level, end in figures.finish_by_urgency.items()},
+        "open_wait_total": figures.open_wait_total,
+        "open_wait_max": figures.open_wait_max,
+        "arm_loaded": figures.arm_loaded,
+        "arm_empty": figures.arm_empty,
+        "arm_use": round(arm_use(figures), 4),
+    }
+
+
+def arm_use(figures: Figures) -> float:
+    """The share of the makespan in which the arm travels, loaded or empty."""
+    return (figures.arm_loaded + figures.arm_empty) / max(figures.makespan, 1)
 
 
 def read_plan(path: Path) -> Plan:

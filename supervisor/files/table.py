@@ -11,11 +11,10 @@ from supervisor.files.delimited import read_delimited
 from supervisor.files.headings import Layout
 from supervisor.files.limits import MAX_TITLE_ROWS, MAX_VALUE_LENGTH, check_bytes
 from supervisor.files.sheet import Sheet
-from supervisor.files.text import decode
+from supervisor.files.text import decode, shortened
 
 ZIP_MARK = b"PK\x03\x04"
 OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
-SHOWN_LENGTH = 60
 
 Item = TypeVar("Item")
 
@@ -46,17 +45,16 @@ class Row:
         text = self.values.get(field, "")
         if len(text) > MAX_VALUE_LENGTH:
             raise self.error(field, f"a value has at most {MAX_VALUE_LENGTH} characters")
-        try:
-            value = parse(text) if text else None
-        except ValueError as error:
-            raise self.error(field, str(error)) from None
         if field in self.doubts:
             raise self.error(field, self.doubts[field])
-        return value
+        try:
+            return parse(text) if text else None
+        except ValueError as error:
+            raise self.error(field, str(error)) from None
 
     def error(self, field: str, message: str) -> RowError:
         heading, value = self.headings.get(field, field), self.values.get(field, "")
-        return RowError(Flaw(message, self.number, heading, _shortened(value)))
+        return RowError(Flaw(message, self.number, heading, shortened(value)))
 
 
 def read_table(data: bytes, layout: Layout, read_row: Callable[[Row], Item]) -> list[Item]:
@@ -125,7 +123,7 @@ class _Table:
         if stray := next(filter(None, beyond), None):
             message = "this value has no heading: is the row shifted?"
             column = f"column {values.index(stray, self._width) + 1}"
-            raise RowError(Flaw(message, number, column, _shortened(stray)))
+            raise RowError(Flaw(message, number, column, shortened(stray)))
         if len(values) > max(len(self._headings), self._usual_length):
             raise RowError(Flaw(f"the row seems shifted: {counts}", number))
 
@@ -173,7 +171,3 @@ def _headed(sheets: list[Sheet], layout: Layout) -> Iterator[tuple[Sheet, int]]:
         known = {number: layout.known_headings(values) for number, values in candidates}
         if any(known.values()):
             yield sheet, max(known, key=known.__getitem__)
-
-
-def _shortened(value: str) -> str:
-    return value if len(value) <= SHOWN_LENGTH else f"{value[:SHOWN_LENGTH]}…"

@@ -23,6 +23,7 @@ USUAL_SIGNS = set(
 FRENCH_LETTERS = set("éèêàç")
 NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 OTHER_SCRIPT = re.compile(r"[^\x00-\x7f\xa0«»]{4}")
+SHOWN_LENGTH = 60
 AS_UTF8 = "save the file as UTF-8"
 
 
@@ -49,6 +50,11 @@ def fold(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.casefold())
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+", plain))
+
+
+def shortened(value: str) -> str:
+    """Enough of a value to find it by, for a refusal."""
+    return value if len(value) <= SHOWN_LENGTH else f"{value[:SHOWN_LENGTH]}…"
 
 
 def _unicode_encoding(data: bytes) -> str | None:

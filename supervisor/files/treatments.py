@@ -53,7 +53,7 @@ def write_treatments(treatments: Iterable[Treatment]) -> str:
 def _treatment(row: Row, cell: Cell) -> Treatment:
     try:
         treatment = Treatment(
-            code=row.required("code", values.key),
+            code=_code(row),
             name=row.optional("name", as_written) or "",
             urgency=row.required("urgency", values.urgency),
             bottle=row.required("bottle", _bottle),
@@ -70,6 +70,15 @@ def _treatment(row: Row, cell: Cell) -> Treatment:
     if flaws := cell.flaws(treatment):
         raise row.error(flaws[0].field or "code", flaws[0].message)
     return treatment
+
+
+def _code(row: Row) -> str:
+    """A code is text, but a format for numbers that was put on the whole sheet is no part of it."""
+    code = row.required("code", values.key)
+    if re.fullmatch(r"[1-9][0-9]{0,2}([, '][0-9]{3})+([.,]0+)?", code):
+        raise row.error("code", "write the code without a separator for thousands")
+    decimals = re.fullmatch(r"([0-9]+)([.,]0+)", code)
+    return decimals[1] if decimals and row.values["lane"].endswith(decimals[2]) else code
 
 
 def _flagged_seconds(row: Row, flag: str, time: str) -> int:

@@ -44,7 +44,9 @@ def flag(text: str) -> bool:
 
 
 def whole_number(text: str) -> int:
-    """1200 may be written 1 200, 1,200, 1200.0 or 1,2E+03. But 1.000 has two readings."""
+    """1200 may be written 1 200, 1,200 or 1200.0. But 1.000 and 1.125 have two readings."""
+    if text.isascii() and text.isdecimal():
+        return int(text)
     text = as_written(text).removeprefix("'")
     readings = {
         Decimal(re.sub(rf"[^-+0-9eE{point}]", "", text).replace(point, "."))
@@ -52,8 +54,10 @@ def whole_number(text: str) -> int:
         if pattern.fullmatch(text)
     }
     whole = sorted(int(number) for number in readings if number == int(number))
-    if len(whole) > 1:
-        raise ValueError(f"this could be {whole[0]} or {whole[1]}: write it with digits alone")
+    # Nobody writes the fraction 1.2 as 1.200, so a last zero settles that it is thousands.
+    if len(readings) > 1 and (len(whole) > 1 or not text.endswith("0")):
+        either = " or ".join(f"{number.normalize():f}" for number in sorted(readings))
+        raise ValueError(f"this could be {either}: write a whole number with digits alone")
     if not whole:
         raise ValueError("write a whole number")
     return whole[0]

@@ -22,6 +22,7 @@ ROW, CELL, FORMULA, VALUE, INLINE, MERGE = (
     f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "c", "f", "v", "is", "mergeCell")
 )
 EXACT_DIGITS = 15
+AS_TEXT = "format it as text and type it again"
 SAVE_AGAIN = "save it as .xlsx or CSV"
 
 
@@ -131,9 +132,9 @@ def _doubt(entry: Any) -> str | None:
     if entry.data_type == "e":
         return "the spreadsheet shows an error here"
     if isinstance(entry.value, date | time | timedelta):
-        return "the spreadsheet made a date or a time of this: format it as text and type it again"
+        return f"the spreadsheet holds this as a date or time, without a zone: {AS_TEXT}"
     if isinstance(entry.value, int | float) and abs(entry.value) >= 10**EXACT_DIGITS:
-        return "the spreadsheet has rounded this long number: format it as text and type it again"
+        return f"the spreadsheet has rounded this long number: {AS_TEXT}"
     return None
 
 
