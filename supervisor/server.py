@@ -87,6 +87,7 @@ async def serving(settings: Settings) -> AsyncIterator[str]:
             host, port = listener.getsockname()[:2]
             yield f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
             await supervisor.come_to_rest()
+            supervisor.feed.close()
             web.should_exit = True
             await answering
             running.cancel()

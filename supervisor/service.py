@@ -14,6 +14,7 @@ from supervisor.errors import StoreError
 from supervisor.execution.attendant import Attendant
 from supervisor.execution.executor import Executor
 from supervisor.execution.watch import Watch
+from supervisor.feed import Feed
 from supervisor.hardware import Hardware
 from supervisor.journal import Change, Decision, Journal
 from supervisor.planning.agenda import Agenda, Forecast
@@ -56,6 +57,7 @@ class Supervisor:
         self.executor = Executor(
             cell, journal, hardware.arm, self.agenda, self.replanner, self.rounds
         )
+        self.feed = Feed(journal)
         self._solver = solver
         self._forecast: Forecast | None = None
         journal.listeners.append(self._outdate_forecast)

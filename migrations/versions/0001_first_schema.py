@@ -1,7 +1,7 @@
 """The first schema."""
 
 from alembic import op
-from sqlalchemy import Boolean, Column, Float, Integer, Text, text
+from sqlalchemy import JSON, Boolean, Column, Float, Integer, Text, text
 
 revision = "0001"
 down_revision = None
@@ -20,11 +20,17 @@ def upgrade() -> None:
         Column("id", Text, nullable=False, unique=True),
         Column("type", Text, nullable=False),
         Column("state", Text, nullable=False),
+        Column("urgency", Integer, nullable=False),
+        Column("dated", Float, nullable=False),
+        Column("words", Text, nullable=False),
         Column("active", Boolean, nullable=False),
         Column("document", Text, nullable=False),
     )
     op.create_index("samples_by_state", "samples", ["state"])
     op.create_index("samples_by_type", "samples", ["type"])
+    op.create_index(
+        "samples_searched", "samples", ["number", "state", "type", "urgency", "dated", "words"]
+    )
     op.create_index("samples_active", "samples", ["active"], sqlite_where=text("active = 1"))
     op.create_table(
         "events",
@@ -43,9 +49,20 @@ def upgrade() -> None:
     )
     op.create_table(
         "tokens",
-        Column("digest", Text, primary_key=True),
+        Column("id", Integer, primary_key=True),
+        Column("digest", Text, nullable=False, unique=True),
         Column("name", Text, nullable=False),
         Column("role", Text, nullable=False),
         Column("created_at", Text, nullable=False),
         Column("revoked_at", Text),
+    )
+    op.create_table(
+        "webhooks",
+        Column("id", Integer, primary_key=True),
+        Column("url", Text, nullable=False),
+        Column("secret", Text, nullable=False),
+        Column("types", JSON, nullable=False),
+        Column("created_at", Text, nullable=False),
+        Column("cursor", Integer, nullable=False),
+        sqlite_autoincrement=True,
     )

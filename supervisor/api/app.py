@@ -5,7 +5,7 @@ from importlib.metadata import version
 from fastapi import FastAPI
 
 from supervisor import console
-from supervisor.api import cell, events, flows, sample_types, samples, timeline
+from supervisor.api import cell, events, flows, results, sample_types, samples, timeline
 from supervisor.api.problems import answer_with_problems
 from supervisor.service import Supervisor
 
@@ -21,8 +21,9 @@ def create_app(supervisor: Supervisor) -> FastAPI:
         redirect_slashes=False,
     )
     app.state.supervisor = supervisor
+    app.state.streams = set()
     answer_with_problems(app)
-    for routes in (flows, samples, sample_types, cell, timeline, events):
+    for routes in (flows, samples, results, sample_types, cell, timeline, events):
         app.include_router(routes.router, prefix=PREFIX)
     app.include_router(console.router)
 

@@ -4,19 +4,20 @@ from collections.abc import Callable
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Path
+from fastapi import APIRouter, Path, Query
 from pydantic import Field
 
 from supervisor.actions import registration
 from supervisor.actions import samples as actions
 from supervisor.api.access import Lims, Operator, Service, Viewer
-from supervisor.api.bodies import Body, Cursor, Limit, Page
+from supervisor.api.bodies import Body, Page
+from supervisor.api.filters import SamplePaging
 from supervisor.api.sample_view import SampleView, view
 from supervisor.api.situation import Situation
 from supervisor.errors import NotFoundError
 from supervisor.state.event import Event
 from supervisor.state.sample import Sample
-from supervisor.store.history import samples_after
+from supervisor.store.history import find_samples
 
 router = APIRouter(tags=["samples"])
 Id = Annotated[str, Path(alias="id", description="Percent-encoded; it may hold slashes")]
@@ -36,10 +37,13 @@ class NewUrgency(Body):
 
 @router.get("/samples")
 async def list_samples(
-    supervisor: Service, _: Viewer, limit: Limit = 100, cursor: Cursor = 0
+    asked: Annotated[SamplePaging, Query()], supervisor: Service, _: Viewer
 ) -> Page[SampleView]:
-    """In order of registration."""
-    found = await supervisor.database.read(partial(samples_after, after=cursor, limit=limit + 1))
+    """Past and present samples, in order of registration."""
+    limit = asked.limit
+    found = await supervisor.database.browse(
+        partial(find_samples, search=asked.search(), cursor=asked.cursor, limit=limit + 1)
+    )
     situation = Situation(supervisor)
     return Page[SampleView](
         items=[view(sample, situation) for sample in found[:limit]],

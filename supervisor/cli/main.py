@@ -8,7 +8,7 @@ import typer
 
 from planner.plan import PlanError
 from planner.problem import ProblemError
-from supervisor.cli import hardware, planning, service, tokens
+from supervisor.cli import hardware, planning, service, simulate, tokens
 from supervisor.errors import RefusalError
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for commands in (service, planning, hardware):
+for commands in (service, planning, simulate, hardware):
     app.add_typer(commands.app)
 app.add_typer(tokens.app, name="token")
 

@@ -27,9 +27,10 @@ class Database:
         # Taking the write lock at BEGIN makes a writer wait for another process, such as
         # `a465 token create`. Taking it at the first write would fail as "database is locked".
         self._writer = _engine(self.path, "BEGIN IMMEDIATE", 1)
-        self._reader = _engine(self.path, "BEGIN", READERS + 1)
+        self._reader = _engine(self.path, "BEGIN", READERS + 2)
         self._writing = ThreadPoolExecutor(1, "store-writer")
         self._reading = ThreadPoolExecutor(READERS, "store-reader")
+        self._browsing = ThreadPoolExecutor(1, "store-browser")
         try:
             with self._failing_as("open"):
                 folder.mkdir(mode=0o750, parents=True, exist_ok=True)
@@ -41,6 +42,11 @@ class Database:
 
     async def read(self, query: Callable[[Connection], T]) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._reading, self.read_now, query)
+
+    async def browse(self, query: Callable[[Connection], T]) -> T:
+        """For reads that may be long. They queue behind each other, and hold up nothing else."""
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(self._browsing, self.read_now, query)
 
     async def write(self, change: Callable[[Connection], T]) -> T:
         """One transaction, on the disk when this returns."""
@@ -58,6 +64,7 @@ class Database:
     def close(self) -> None:
         self._writing.shutdown()
         self._reading.shutdown(cancel_futures=True)
+        self._browsing.shutdown(cancel_futures=True)
         self._reader.dispose()
         self._writer.dispose()
 

@@ -1,13 +1,55 @@
-"""Paging through all samples, past and present."""
+"""Searching and paging through all samples, past and present."""
 
-from sqlalchemy import Connection, select
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
 
-from supervisor.state.sample import Sample
+from sqlalchemy import ColumnElement, Connection, func, select
+
+from supervisor.state.sample import Sample, SampleState
 from supervisor.store import schema
-from supervisor.store.state import SAMPLE
+from supervisor.store.state import SAMPLE, searchable
+
+_COLUMNS = schema.samples.c
 
 
-def samples_after(connection: Connection, after: int, limit: int) -> list[Sample]:
-    table = schema.samples
-    query = select(table.c.document).where(table.c.number > after).order_by("number").limit(limit)
+@dataclass(frozen=True, slots=True)
+class Search:
+    """What is left empty does not narrow it."""
+
+    text: str = ""
+    ids: Sequence[str] = ()
+    states: Sequence[SampleState] = ()
+    type: str = ""
+    urgency: int | None = None
+    since: datetime | None = None
+    before: datetime | None = None
+    newest_first: bool = False
+
+
+def find_samples(connection: Connection, search: Search, cursor: int, limit: int) -> list[Sample]:
+    """`cursor` is the number of the last sample of the page before, or 0."""
+    number = _COLUMNS.number
+    order = number.desc() if search.newest_first else number.asc()
+    page = select(number).where(*_conditions(search)).order_by(order).limit(limit)
+    if cursor:
+        page = page.where(number < cursor if search.newest_first else number > cursor)
+    query = select(_COLUMNS.document).where(number.in_(page)).order_by(order)
     return [SAMPLE.validate_json(document) for document in connection.scalars(query)]
+
+
+def _conditions(search: Search) -> Iterator[ColumnElement[bool]]:
+    if search.text:
+        yield func.instr(_COLUMNS.words, searchable(search.text)) > 0
+    if search.ids:
+        yield _COLUMNS.id.in_(search.ids)
+    if search.states:
+        yield _COLUMNS.state.in_(search.states)
+    if search.type:
+        yield _COLUMNS.type == search.type
+    if search.urgency is not None:
+        yield _COLUMNS.urgency == search.urgency
+    if search.since:
+        yield _COLUMNS.dated >= search.since.timestamp()
+    if search.before:
+        yield _COLUMNS.dated < search.before.timestamp()

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 from pydantic_core import to_json
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, func, insert, select
 
 from supervisor.state.event import Entry
 from supervisor.store import schema
@@ -42,3 +42,7 @@ def events_after(connection: Connection, after: int, limit: int) -> list[LoggedE
     query = select(schema.events).where(schema.events.c.id > after).order_by("id").limit(limit)
     rows = connection.execute(query).mappings()
     return [LoggedEvent.model_validate({**row, "data": json.loads(row["data"])}) for row in rows]
+
+
+def last_event(connection: Connection) -> int:
+    return connection.scalar(select(func.max(schema.events.c.id))) or 0

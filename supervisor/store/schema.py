@@ -1,6 +1,6 @@
 """The tables as they stand after the last migration."""
 
-from sqlalchemy import Boolean, Column, Float, Index, Integer, MetaData, Table, Text, text
+from sqlalchemy import JSON, Boolean, Column, Float, Index, Integer, MetaData, Table, Text, text
 
 metadata = MetaData()
 
@@ -21,10 +21,15 @@ samples = Table(
     Column("id", Text, nullable=False, unique=True),
     Column("type", Text, nullable=False),
     Column("state", Text, nullable=False),
+    Column("urgency", Integer, nullable=False),
+    Column("dated", Float, nullable=False),
+    Column("words", Text, nullable=False),
     Column("active", Boolean, nullable=False),
     Column("document", Text, nullable=False),
     Index("samples_by_state", "state"),
     Index("samples_by_type", "type"),
+    # A search reads this instead of the table, which its documents make thirty times larger.
+    Index("samples_searched", "number", "state", "type", "urgency", "dated", "words"),
     Index("samples_active", "active", sqlite_where=text("active = 1")),
 )
 
@@ -50,9 +55,23 @@ sample_types = Table(
 tokens = Table(
     "tokens",
     metadata,
-    Column("digest", Text, primary_key=True),
+    Column("id", Integer, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
     Column("name", Text, nullable=False),
     Column("role", Text, nullable=False),
     Column("created_at", Text, nullable=False),
     Column("revoked_at", Text),
+)
+
+# `cursor` is the last event that was delivered or passed over.
+webhooks = Table(
+    "webhooks",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("url", Text, nullable=False),
+    Column("secret", Text, nullable=False),
+    Column("types", JSON, nullable=False),
+    Column("created_at", Text, nullable=False),
+    Column("cursor", Integer, nullable=False),
+    sqlite_autoincrement=True,
 )

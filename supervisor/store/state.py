@@ -1,5 +1,6 @@
 """Saving and loading the state of the cell."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -50,6 +51,9 @@ def save_samples(connection: Connection, samples: Iterable[Sample]) -> None:
             "id": sample.id,
             "type": sample.treatment.code,
             "state": sample.state,
+            "urgency": sample.urgency,
+            "dated": (sample.ended_at or sample.registered_at).timestamp(),
+            "words": searchable(f"{sample.id}\n{sample.treatment.code}\n{sample.treatment.name}"),
             "active": sample.is_active,
             "document": SAMPLE.dump_json(sample).decode(),
         }
@@ -57,3 +61,8 @@ def save_samples(connection: Connection, samples: Iterable[Sample]) -> None:
     ]
     if rows:
         connection.execute(_SAVE_SAMPLE, rows)
+
+
+def searchable(text: str) -> str:
+    """SQLite folds the case of ASCII alone, so that it would not find É by é."""
+    return unicodedata.normalize("NFC", text.casefold())
