@@ -98,20 +98,16 @@ class Controller:
 
     def go(self, motion: Command) -> None:
         """Each sign that a motion has ended rests on an assumption, so three are asked for."""
-        deadline = self._deadline()
-        self._position = ()
         self.terminal.execute(motion)
+        self.await_rest()
         if "repeat" in self.settings.confirm:
-            # A held command may shut HALT out, so it is sent only when the arm seems at rest.
-            self._until(
-                self._still if "position" in self.settings.confirm else self._done, deadline
-            )
+            # Not sooner: a held command may shut HALT out, and a repeat would undo a fault's stop.
             self.terminal.execute(motion)
-        self._until(lambda: self._still() and self._done(), deadline)
+            self._poll_until_rest()
 
     def await_rest(self) -> None:
         self._position = ()
-        self._until(lambda: self._still() and self._done(), self._deadline())
+        self._poll_until_rest()
 
     def open_fingers(self) -> None:
         self.terminal.execute(commands.open_fingers(self.settings.grip_force))
@@ -146,12 +142,10 @@ class Controller:
     def _done(self) -> bool:
         return all(self.check().done) or "status" not in self.settings.confirm
 
-    def _deadline(self) -> float:
-        return time.monotonic() + self._motion_seconds + self.settings.ack_seconds
-
-    def _until(self, ended: Callable[[], bool], deadline: float) -> None:
+    def _poll_until_rest(self) -> None:
+        deadline = time.monotonic() + self._motion_seconds + self.settings.ack_seconds
         late_polls, pause = 0, self._poll_seconds
-        while not ended():
+        while not (self._still() and self._done()):
             # Rest takes two readings to show, and the line may have used the time up.
             late_polls += time.monotonic() > deadline
             if late_polls > 2:

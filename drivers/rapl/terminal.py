@@ -37,6 +37,7 @@ class Terminal:
         """It is known to be a RAPL-II terminal."""
         self._in_step = False
         """Its line is empty, and it owes no reply."""
+        self._paced = settings.pace_by_echo
         self._heard = False
         self._last: Event | None = None
         self._harmless: Callable[[Fault], bool] = lambda fault: False
@@ -59,9 +60,12 @@ class Terminal:
         """The command's output. It is sent again if the line garbles it or its reply."""
         try:
             for attempt in range(ATTEMPTS):
-                if self.type(command, slowly=attempt > 0) and (reply := self._enter(command)):
+                # Until NOHELP the controller may finish a word by itself, which takes a moment.
+                slowly = attempt > 0 or command is commands.NOHELP
+                if self.type(command, slowly=slowly) and (reply := self._enter(command)):
                     self._in_step = True
                     return reply.output
+                self._paced = True
             raise ArmError(f"{command.text} was not acknowledged in {ATTEMPTS} attempts")
         except ArmError as error:
             self._line.withhold()
@@ -76,13 +80,12 @@ class Terminal:
         self._in_step = False
         text, typed = command.text, 0
         while typed < len(text):
-            end = typed + 1 if self._settings.pace_by_echo or slowly else len(text)
+            end = typed + 1 if self._paced or slowly else len(text)
             self._send(text[typed:end].encode())
             if not self._echoed(text[:end], text):
                 return False
             if slowly:
                 self._await_quiet()
-            # In help mode the controller finishes the word by itself.
             typed = max(end, len(self._codec.echo.rstrip()))
         return self._wait(self._settings.ack_seconds, lambda: self._codec.echo.rstrip() == text)
 
@@ -98,7 +101,9 @@ class Terminal:
         if not self._ready:
             raise ArmError("the controller is not connected")
         self._in_step = False
-        self._line.write(CTRL_C)
+        # While a reply is owed nothing is echoed, but the line is known to be empty.
+        held = self._codec.state in (State.ENTERED, State.ANSWERING)
+        self._line.write(CTRL_C + f"{commands.HALT.text}\r".encode() if held else CTRL_C)
         with self._overlooking(lambda fault: True):
             self._get_in_step()
 

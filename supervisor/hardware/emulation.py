@@ -53,7 +53,7 @@ async def emulating(
     switches: Switches | None = None,
 ) -> AsyncIterator[Emulation]:
     """Run the emulator on this loop. Without `rack`, every rack position is always stocked."""
-    world = new_world(cell, Clock(speed))
+    world, switches = new_world(cell, Clock(speed)), switches or Switches()
     for position in rack or ():
         if position not in cell.rack.volume_at:
             raise InputError(
@@ -65,13 +65,11 @@ async def emulating(
         log, orders = _take_folder(cell_file, stack)
         _record(world, log)
         _stock(world, rack)
-        emulator = await stack.enter_async_context(
-            emulate(world, switches or Switches(), folder.resolve(), maps)
-        )
+        emulator = await stack.enter_async_context(emulate(world, switches, folder.resolve(), maps))
         controls = Controls(emulator)
         stack.callback(asyncio.create_task(_follow(orders, controls)).cancel)
         draft = cell_file.with_suffix(".part")
-        draft.write_text(HEADING + _wired(cell, emulator), encoding="utf-8")
+        draft.write_text(HEADING + _wired(cell, emulator, switches), encoding="utf-8")
         draft.replace(cell_file)
         yield Emulation(load_cell(cell_file), cell_file, emulator, controls)
 
@@ -153,10 +151,12 @@ async def _follow(orders: BinaryIO, controls: Controls) -> None:
                 controls.refuse(line.decode(errors="replace"), "not a JSON object")
 
 
-def _wired(cell: Cell, emulator: Emulator) -> str:
+def _wired(cell: Cell, emulator: Emulator, switches: Switches) -> str:
     tables = cell.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
     tables |= {"simulated": True, "speed": emulator.world.clock.speed}
-    tables["arm"] = tables.get("arm", {}) | {"port": emulator.cable.port}
+    # Faster time does not speed the line up, and a wait for each echo would then dwarf the moves.
+    pacing = {"pace_by_echo": emulator.world.clock.speed <= 1 or switches.loses_bursts}
+    tables["arm"] = pacing | tables.get("arm", {}) | {"port": emulator.cable.port}
     # The record of a real arm's traffic must not get an emulator's mixed in.
     tables["arm"].pop("record", None)
     for station in tables["stations"]:
