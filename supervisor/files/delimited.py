@@ -40,8 +40,8 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     row = 0
     try:
         for row, values in enumerate(records, start=1):
-            if values:
-                check_extent(row, len(values))
+            # An empty line counts once another follows it, since the last is not the file's own.
+            check_extent(row if values else row - 1, len(values))
             if _swallows_rows(values, separator):
                 raise InputError(f"row {row}: {OPEN_QUOTE}")
             yield row, [value.strip() for value in values]

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, FailFast, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from supervisor.errors import Flaw, InputError
@@ -22,6 +22,7 @@ WORDING = {
     "too_short": "it should not be empty",
 }
 
+Item = TypeVar("Item")
 Document = TypeVar("Document", bound=BaseModel)
 
 
@@ -39,6 +40,8 @@ def _printable(name: str) -> str:
     return name
 
 
+# A file of many thousands of bad items is refused for the first, as quickly as a small one.
+Items = Annotated[list[Item], FailFast()]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_without_point)]
 Name = Annotated[
     str,

@@ -7,11 +7,11 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from supervisor.errors import Flaw, InputError
-from supervisor.files.limits import MAX_VALUE_LENGTH
 from supervisor.files.text import fold
 
 SAME_WORD = {"temps": "tps"} | dict.fromkeys(("sec", "secs", "seconds", "secondes"), "s")
 OTHER_TIME_UNITS = {"min", "mins", "mn", "minute", "minutes", "h", "hours", "heures", "ms"}
+LONGEST_HEADING = 64
 MISSPELT_FROM = 0.82
 """How alike, from 0 to 1, a heading and a known one are when one is a slip for the other."""
 
@@ -72,5 +72,7 @@ class Layout:
 
 
 def _words(heading: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:MAX_VALUE_LENGTH])
+    if len(heading) > LONGEST_HEADING:
+        return ""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
     return " ".join(SAME_WORD.get(word, word) for word in fold(spaced).split())

@@ -1,9 +1,10 @@
-"""How large a file may be. Each limit is far above a real day, and is met before the work is."""
+"""How large a file may be. Each limit is far above a real day."""
 
 from supervisor.errors import InputError
 
 MAX_BYTES = 8_000_000
 MAX_UNPACKED_BYTES = 32_000_000
+MAX_XML_ELEMENTS = 500_000
 MAX_ROWS = 20_000
 MAX_COLUMNS = 256
 MAX_TITLE_ROWS = 100

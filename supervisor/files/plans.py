@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from planner.figures import Figures
 from planner.options import Timing
 from planner.plan import Move, Plan
-from supervisor.files.documents import Name, Whole, read_document
+from supervisor.files.documents import Items, Name, Whole, read_document
 from supervisor.files.paths import read_file
 
 
@@ -22,7 +22,7 @@ class _Move(BaseModel):
 
 class _Plan(BaseModel):
     timing: Timing = Timing.TRAVEL
-    moves: list[_Move]
+    moves: Items[_Move]
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:

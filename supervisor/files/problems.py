@@ -11,7 +11,7 @@ from supervisor.cell.config import Cell
 from supervisor.cell.problem import flow_problem
 from supervisor.cell.treatment import Treatment
 from supervisor.errors import Flaw, InputError
-from supervisor.files.documents import Name, Whole, read_document
+from supervisor.files.documents import Items, Name, Whole, read_document
 from supervisor.files.paths import read_file
 from supervisor.files.treatments import read_treatments
 
@@ -41,22 +41,22 @@ class _Link(_Way):
 
 
 class _Step(_Part):
-    stations: list[Name] = Field(min_length=1)
+    stations: Items[Name] = Field(min_length=1)
     seconds: Amount
 
 
 class _Sample(_Way):
     code: Name
-    steps: list[_Step]
+    steps: Items[_Step]
     urgency: Amount = 0
 
 
 class _Problem(_Part):
     name: str = ""
     description: str = ""
-    stations: list[_Station] = Field(min_length=1)
-    links: list[_Link]
-    samples: list[_Sample] = Field(min_length=1)
+    stations: Items[_Station] = Field(min_length=1)
+    links: Items[_Link]
+    samples: Items[_Sample] = Field(min_length=1)
 
 
 def read_problem(path: Path, cell: Cell) -> Problem:

@@ -3,10 +3,11 @@
 import io
 import re
 import warnings
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from typing import IO, Any
-from zipfile import ZipFile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.cell import coordinate_to_tuple
@@ -15,7 +16,13 @@ from openpyxl.xml.constants import SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
 from supervisor.errors import InputError
-from supervisor.files.limits import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, check_extent
+from supervisor.files.limits import (
+    MAX_COLUMNS,
+    MAX_ROWS,
+    MAX_UNPACKED_BYTES,
+    MAX_XML_ELEMENTS,
+    check_extent,
+)
 from supervisor.files.sheet import Sheet
 
 ROW, CELL, FORMULA, VALUE, INLINE, MERGE = (
@@ -55,10 +62,29 @@ def _check_archive(archive: ZipFile) -> None:
         raise InputError(f"an OpenDocument file (.ods) cannot be read: {SAVE_AGAIN}")
     if not any(name.startswith("xl/") and name.endswith("workbook.xml") for name in names):
         raise InputError(f"this archive is not an .xlsx workbook: {SAVE_AGAIN}")
-    # zipfile gives no more of a part than its stated size, so a false size gains nothing.
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         limit = MAX_UNPACKED_BYTES // 10**6
         raise InputError(f"the workbook unpacks to more than the limit of {limit} MB")
+    # The time and memory that parsing takes go by elements, of which a few bytes make one.
+    parts = (_unpacked(archive, part) for part in archive.infolist())
+    if sum(part.count(b"<") - part.count(b"</") for part in parts) > MAX_XML_ELEMENTS:
+        raise InputError(
+            f"the workbook goes past the limit of {MAX_XML_ELEMENTS} XML elements: "
+            "save the table alone, or as CSV"
+        )
+
+
+def _unpacked(archive: ZipFile, part: ZipInfo) -> bytes:
+    """Asking for one byte more shows a false size, which would get round the limit."""
+    if part.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+        raise BadZipFile("the part is packed in a way that cannot be read piece by piece")
+    longer = copy(part)
+    longer.file_size += 1
+    with archive.open(longer) as file:
+        content = file.read(longer.file_size)
+    if len(content) != part.file_size:
+        raise BadZipFile("the part is not of its stated size")
+    return content
 
 
 def _sheets(data: bytes, archive: ZipFile) -> list[Sheet]:

@@ -139,6 +139,7 @@ def test_a_wrong_heading_is_named(right, wrong, field, message):
         (b"\xff\xfec\0o", "not valid UTF-16"),
         (b"x" * (MAX_BYTES + 1), "limit of 8 MB"),
         (b"x\n" * (MAX_ROWS + 1), "limit of 20000 rows"),
+        (b"\n" * 10**6 + b"x", "limit of 20000 rows"),
         (HEADINGS.encode() + b",x" * MAX_COLUMNS, "limit of 256 columns"),
         (f"{HEADINGS}\n{'x' * 200_000}".encode(), "row 2: a value is far too long"),
     ],

@@ -107,6 +107,7 @@ def test_a_time_merged_over_rows_holds_for_each():
         (lambda: zipped({"mimetype": "", "content.xml": ""}), ".ods"),
         (lambda: zipped({"monday.csv": MONDAY}), "not an .xlsx workbook"),
         (lambda: zipped({"xl/workbook.xml": bytes(MAX_UNPACKED_BYTES + 1)}), "limit of 32 MB"),
+        (lambda: zipped({"xl/workbook.xml": b"<c/>" * 500_001}), "limit of 500000 XML elements"),
         (lambda: saved(with_values())[:-200], "damaged"),
         (lambda: edited(saved(with_values()), SHEET, b"</row>", b"<row>"), "damaged"),
         (lambda: saved(with_values(A1000000="x")), "limit of 20000 rows"),
@@ -115,6 +116,14 @@ def test_a_time_merged_over_rows_holds_for_each():
 )
 def test_what_is_no_usable_workbook_gets_its_cause(make, message):
     assert message in str(refusal(make()))
+
+
+def test_a_part_that_is_longer_than_it_says_is_refused():
+    data = io.BytesIO(saved(with_values()))
+    with ZipFile(data, "a", ZIP_DEFLATED) as archive:
+        archive.writestr("padding", bytes(1000))
+        archive.getinfo("padding").file_size = 10
+    assert "damaged" in str(refusal(data.getvalue()))
 
 
 def test_xml_entities_are_not_expanded():
