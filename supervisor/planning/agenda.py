@@ -8,9 +8,9 @@ from functools import cached_property
 import planner
 from planner import Leg, Method, Options, Plan, PlanError, Problem, Urgency
 from supervisor.cell.config import Cell
+from supervisor.cell.problem import Terms
 from supervisor.journal import Journal
-from supervisor.planning.holds import find_holds
-from supervisor.planning.outlook import live_problem
+from supervisor.planning.outlook import Outlook
 from supervisor.state.event import Entry
 from supervisor.state.move_events import MoveStarted
 from supervisor.state.sample_events import SampleLoaded
@@ -38,22 +38,20 @@ class Agenda:
     def __init__(self, cell: Cell, journal: Journal, options: Options) -> None:
         if options.method == Method.LEGACY:
             options = replace(options, urgency=Urgency.IGNORE, max_open_wait=None)
-        self.cell = cell
         self.options = options
         self.legs: tuple[Leg, ...] = ()
         self._journal = journal
+        self._terms = Terms(cell)
         self._operator_away = False
         journal.listeners.append(self._follow)
 
     def problem(self) -> Problem:
         """All that there is to plan now."""
-        state = self._journal.state
         # Under strict urgency, an urgent bottle that waits for a position would bar the less
         # urgent one that has to free it.
         with_unloaded = not self._operator_away and self.options.urgency != Urgency.STRICT
-        holds = find_holds(self.cell, state)
-        now = self._journal.clock.now()
-        return live_problem(self.cell, state, holds, now, with_unloaded=with_unloaded)
+        outlook = Outlook(self._terms, self._journal.state, self._journal.clock.now())
+        return outlook.problem(with_unloaded=with_unloaded)
 
     def forecast(self, legs: tuple[Leg, ...] | None = None) -> Forecast | None:
         """Of this order or another. None unless it takes every bottle under way to the exit.

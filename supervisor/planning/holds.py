@@ -49,7 +49,7 @@ class Holds:
 
     def obstacle(self, sample: Sample, here: str | None = None) -> str | None:
         """Why one of its tasks has no station left, the one that it is at aside."""
-        if not self.blocked and not self.held:
+        if not self.blocked:
             return None
         for task in sample.todo:
             if task == "recap":

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import planner
-from supervisor.cell import problem as translate
-from supervisor.cell.config import Cell, task_at
+from supervisor.cell.config import task_at
+from supervisor.cell.problem import Routes, Terms
 from supervisor.cell.treatment import Task
-from supervisor.planning.holds import Holds, resting_place
+from supervisor.planning.holds import find_holds, resting_place
 from supervisor.state.cell import CellState
 from supervisor.state.sample import Sample, Spot
 from supervisor.state.sample_events import tasks_to_close
@@ -20,133 +20,132 @@ HORIZON = 100
 LOADING_SECONDS = 120
 """Allowed for a bottle that has a free position and has not been put there yet."""
 
-Routes = tuple[tuple[planner.Step, ...], ...]
 
-
-def live_problem(
-    cell: Cell, state: CellState, holds: Holds, now: float, *, with_unloaded: bool
-) -> planner.Problem:
+class Outlook:
     """Times count from `now`. Held bottles are left out, and so are the positions they take."""
-    samples = [
-        _bottle(cell, state, holds, sample, spot, now)
-        for sample in state.bottles.values()
-        if (spot := resting_place(state, sample)) and spot.station != cell.exit.name
-        if sample.id not in holds.held and not sample.has_ended
-    ]
-    if with_unloaded:
-        samples += _unloaded(cell, state, holds, samples)
-    arm_at = state.move.target if state.move else state.arm_at
-    return planner.Problem(
-        tuple(_less_held(station, holds) for station in translate.stations(cell)),
-        translate.links(cell),
-        tuple(samples),
-        arm_at=arm_at.station if arm_at and arm_at.station in cell.station else cell.rack.name,
-        arm_free=max(0, _whole((state.move.due if state.move else state.arm_due) - now)),
-    )
 
+    def __init__(self, terms: Terms, state: CellState, now: float) -> None:
+        self._terms = terms
+        self._cell = terms.cell
+        self._state = state
+        self._holds = find_holds(terms.cell, state)
+        self._now = now
 
-def _bottle(
-    cell: Cell, state: CellState, holds: Holds, sample: Sample, spot: Spot, now: float
-) -> planner.Sample:
-    """The tasks at its own station become the time at which it is ready; the rest, its routes."""
-    station = cell.station[spot.station]
-    todo = list(tasks_to_close(sample) if sample.id in holds.doomed else sample.todo)
-    cap_at = sample.cap.station if sample.cap else None
-    ready = sample.ready_at
-    if state.move and state.is_moving(sample):
-        ready = max(now, state.move.due)
-    while task := task_at(todo, station.kind):
-        if sample.work and sample.work.task == task:
-            ready = max(now, sample.work.due)
-        else:
-            ready = max(now, ready) + cell.task_seconds(task, sample.treatment, spot.station)
-        todo.remove(task)
-        cap_at = spot.station if task == "uncap" else None if task == "recap" else cap_at
-    routes = _routes(cell, holds, sample, tuple(todo), cap_at)
-    if sample.ending or sample.id in holds.doomed:
-        routes += _ways_round(cell, holds, sample, station.kind, routes[0])
-    return planner.Sample(
-        sample.id,
-        spot.station,
-        cell.exit.name,
-        routes,
-        size=sample.treatment.volume,
-        urgency=sample.urgency,
-        ready=_whole(ready - now),
-        cap_at=cap_at,
-        started=spot.station != cell.rack.name,
-    )
-
-
-def _routes(
-    cell: Cell, holds: Holds, sample: Sample, tasks: tuple[Task, ...], cap_at: str | None = None
-) -> Routes:
-    def usable(task: Task, station: str) -> bool:
-        if task == "recap" and cap_at:
-            return station == cap_at
-        return not holds.refusal(task, station, sample.treatment.volume)
-
-    return translate.routes(cell, sample.treatment, tasks, usable)
-
-
-def _ways_round(
-    cell: Cell, holds: Holds, sample: Sample, kind: str, direct: tuple[planner.Step, ...]
-) -> Routes:
-    """A bottle cut short may pass through the station that it was bound for.
-
-    The bottle on its decapper may be waiting for the very place that it takes.
-    """
-    other: Task = "density" if kind == "pump" else "pump"
-    if kind not in ("pump", "densimeter") or other not in sample.treatment.tasks:
-        return ()
-    stations = cell.stations_for(other, sample.treatment)
-    names = tuple(station.name for station in stations if station.name not in holds.blocked)
-    return ((planner.Step(names, 0), *direct),) if names else ()
-
-
-def _unloaded(
-    cell: Cell, state: CellState, holds: Holds, inside: list[planner.Sample]
-) -> Iterator[planner.Sample]:
-    """They are loaded most urgent first and, within one urgency, in the order of the plan."""
-    rack = cell.rack
-    free = Counter(rack.volume_at.values())
-    for spot, sample in state.bottles.items():
-        if spot.station == rack.name and not state.is_moving(sample):
-            free[sample.treatment.volume] -= 1
-    leaving = {sample.size for sample in inside if not sample.started}
-    waiting = (s for s in state.samples.values() if s.at is None and not holds.obstacle(s))
-    ahead: Counter[tuple[int, int]] = Counter()
-    for sample in heapq.nsmallest(HORIZON, waiting, key=lambda s: (s.urgency, s.number)):
-        volume = sample.treatment.volume
-        if not free[volume] and volume not in leaving:
-            continue
-        more_urgent = sum(ahead[volume, urgency] for urgency in range(sample.urgency))
-        ahead[volume, sample.urgency] += 1
-        turn = max(0, more_urgent + 1 - free[volume])
-        yield planner.Sample(
-            sample.id,
-            rack.name,
-            cell.exit.name,
-            _routes(cell, holds, sample, sample.todo),
-            size=volume,
-            urgency=sample.urgency,
-            ready=0 if turn else LOADING_SECONDS,
-            turn=turn,
+    def problem(self, *, with_unloaded: bool) -> planner.Problem:
+        cell, state = self._cell, self._state
+        samples = [
+            self._bottle(sample, spot)
+            for sample in state.bottles.values()
+            if (spot := resting_place(state, sample)) and spot.station != cell.exit.name
+            if sample.id not in self._holds.held and not sample.has_ended
+        ]
+        if with_unloaded:
+            samples += self._unloaded({sample.size for sample in samples if not sample.started})
+        arm = state.move.target if state.move else state.arm_at
+        return planner.Problem(
+            tuple(map(self._less_held, self._terms.stations)),
+            self._terms.links,
+            tuple(samples),
+            arm_at=arm.station if arm and arm.station in cell.station else cell.rack.name,
+            arm_free=max(0, self._from_now(state.move.due if state.move else state.arm_due)),
         )
 
+    def _bottle(self, sample: Sample, spot: Spot) -> planner.Sample:
+        """The tasks at its own station become the time at which it is ready; the rest, routes."""
+        kind = self._cell.station[spot.station].kind
+        doomed = sample.id in self._holds.doomed
+        todo = list(tasks_to_close(sample) if doomed else sample.todo)
+        cap_at = sample.cap.station if sample.cap else None
+        move = self._state.move
+        ready = max(self._now, move.due) if move and move.sample == sample.id else sample.ready_at
+        while task := task_at(todo, kind):
+            if sample.work and sample.work.task == task:
+                ready = max(self._now, sample.work.due)
+            else:
+                seconds = self._cell.task_seconds(task, sample.treatment, spot.station)
+                ready = max(self._now, ready) + seconds
+            todo.remove(task)
+            cap_at = spot.station if task == "uncap" else None if task == "recap" else cap_at
+        routes = self._routes(sample, tuple(todo), cap_at)
+        if sample.ending or doomed:
+            routes += self._ways_round(sample, kind, routes[0])
+        return planner.Sample(
+            sample.id,
+            spot.station,
+            self._cell.exit.name,
+            routes,
+            size=sample.treatment.volume,
+            urgency=sample.urgency,
+            ready=self._from_now(ready),
+            cap_at=cap_at,
+            started=kind != "rack",
+        )
 
-def _less_held(station: planner.Station, holds: Holds) -> planner.Station:
-    """A machine that holds a held bottle is in no route, so only shelves and holders shrink."""
-    if not holds.held:
+    def _routes(self, sample: Sample, tasks: tuple[Task, ...], cap_at: str | None = None) -> Routes:
+        treatment = sample.treatment
+        if not cap_at and not self._holds.blocked:
+            return self._terms.routes(treatment, tasks)
+
+        def is_barred(task: Task, station: str) -> bool:
+            if task == "recap" and cap_at:
+                return station != cap_at
+            return self._holds.refusal(task, station, treatment.volume) is not None
+
+        pairs = ((t, s.name) for t in tasks for s in self._cell.stations_for(t, treatment))
+        return self._terms.routes(treatment, tasks, frozenset(p for p in pairs if is_barred(*p)))
+
+    def _ways_round(self, sample: Sample, kind: str, direct: tuple[planner.Step, ...]) -> Routes:
+        """A bottle cut short may pass through the station that it was bound for.
+
+        The bottle on its decapper may be waiting for the very place that it takes.
+        """
+        other: Task = "density" if kind == "pump" else "pump"
+        if kind not in ("pump", "densimeter") or other not in sample.treatment.tasks:
+            return ()
+        stations = self._cell.stations_for(other, sample.treatment)
+        names = tuple(s.name for s in stations if s.name not in self._holds.blocked)
+        return ((planner.Step(names, 0), *direct),) if names else ()
+
+    def _unloaded(self, leaving: set[int]) -> Iterator[planner.Sample]:
+        """They are loaded most urgent first and, within one urgency, in the order of the plan.
+
+        `leaving` is the volumes for which the plan frees a rack position.
+        """
+        state, rack = self._state, self._cell.rack
+        free = Counter(rack.volume_at.values())
+        for spot, sample in state.bottles.items():
+            if spot.station == rack.name and not state.is_moving(sample):
+                free[sample.treatment.volume] -= 1
+        waiting = (s for s in state.samples.values() if not s.at and not self._holds.obstacle(s))
+        ahead: Counter[tuple[int, int]] = Counter()
+        for sample in heapq.nsmallest(HORIZON, waiting, key=lambda s: (s.urgency, s.number)):
+            volume = sample.treatment.volume
+            if not free[volume] and volume not in leaving:
+                continue
+            more_urgent = sum(ahead[volume, urgency] for urgency in range(sample.urgency))
+            ahead[volume, sample.urgency] += 1
+            turn = max(0, more_urgent + 1 - free[volume])
+            yield planner.Sample(
+                sample.id,
+                rack.name,
+                self._cell.exit.name,
+                self._routes(sample, sample.todo),
+                size=volume,
+                urgency=sample.urgency,
+                ready=0 if turn else LOADING_SECONDS,
+                turn=turn,
+            )
+
+    def _less_held(self, station: planner.Station) -> planner.Station:
+        """A machine that holds a held bottle is in no route, so only shelves and holders shrink."""
+        holds = self._holds
+        if holds.held and station.holders:
+            return replace(station, holders=station.holders - holds.holders[station.name])
+        if holds.held and isinstance(sizes := station.capacity, Mapping):
+            left = {size: n - holds.positions[station.name, size] for size, n in sizes.items()}
+            return replace(station, capacity=left)
         return station
-    if station.holders:
-        return replace(station, holders=station.holders - holds.holders[station.name])
-    if not isinstance(station.capacity, Mapping):
-        return station
-    left = {size: n - holds.positions[station.name, size] for size, n in station.capacity.items()}
-    return replace(station, capacity=left)
 
-
-def _whole(seconds: float) -> int:
-    """Rounded up, but not for the last digits of a float."""
-    return math.ceil(round(seconds, 3))
+    def _from_now(self, time: float) -> int:
+        """Rounded up, but not for the last digits of a float."""
+        return math.ceil(round(time - self._now, 3))

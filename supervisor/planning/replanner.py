@@ -15,10 +15,10 @@ from supervisor.state.cell_events import PlanAdopted, alarm_off, alarm_on
 from supervisor.state.event import Entry, Event
 from supervisor.state.move_events import ArmSent, MoveAdvanced, MoveEnded, MoveStarted
 from supervisor.state.sample_events import TreatmentCut, UrgencyChanged
-from supervisor.state.task_events import TaskStarted
+from supervisor.state.task_events import TaskEnded, TaskStarted
 
-ROUTINE = (ArmSent, MoveStarted, MoveAdvanced, MoveEnded, TaskStarted, PlanAdopted)
-"""Events that never outdate an order."""
+ROUTINE = (ArmSent, MoveStarted, MoveAdvanced, MoveEnded, TaskStarted, TaskEnded, PlanAdopted)
+"""Events that outdate no order, unless they end a station's fault."""
 BURST_SECONDS = 1
 """Changes that follow each other within this time are planned for together."""
 
@@ -33,6 +33,7 @@ class Replanner:
         self._outdated = asyncio.Event()
         self._outdated.set()
         self._settled = asyncio.Event()
+        self._unavailable = journal.state.unavailable
         journal.listeners.append(self._notice)
 
     async def run(self) -> None:
@@ -58,7 +59,10 @@ class Replanner:
         """Whether the plan was adopted; None if it no longer fits the state."""
         options = self._agenda.options
         async with self._journal.writing:
-            candidate = self._agenda.forecast(without(plan.legs, begun))
+            legs = without(plan.legs, begun)
+            if if_better and legs == self._agenda.legs:
+                return False
+            candidate = self._agenda.forecast(legs)
             if candidate is None or not self._passes_check(candidate):
                 return None
             if if_better:
@@ -118,7 +122,8 @@ class Replanner:
         return True
 
     def _notice(self, entry: Entry) -> None:
-        if not isinstance(entry.event, ROUTINE):
+        unavailable, self._unavailable = self._unavailable, self._journal.state.unavailable
+        if unavailable != self._unavailable or not isinstance(entry.event, ROUTINE):
             self.request()
         if isinstance(entry.event, UrgencyChanged):
             self.round_due.set()

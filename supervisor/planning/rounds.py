@@ -14,7 +14,6 @@ from supervisor.planning.solver import INSTANT_METHODS, Solver
 from supervisor.state.cell_events import CellPaused, CellStarted, alarm_off, alarm_on
 from supervisor.state.event import Entry
 from supervisor.state.sample_events import SampleEnded, SampleLoaded, SampleRegistered
-from supervisor.state.task_events import TaskEnded
 
 logger = logging.getLogger(__name__)
 
@@ -26,10 +25,7 @@ LONGEST_ROUND = 240
 DRIFT = 180
 """A round begins at once when the expected end has slipped by this much."""
 
-KEEP_THE_BOUND = (
-    *ROUTINE,
-    *(TaskEnded, SampleRegistered, SampleLoaded, SampleEnded, CellStarted, CellPaused),
-)
+KEEP_THE_BOUND = (*ROUTINE, SampleRegistered, SampleLoaded, SampleEnded, CellStarted, CellPaused)
 """Events that cannot make the remaining work any shorter than was planned for."""
 
 

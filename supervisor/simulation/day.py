@@ -44,6 +44,16 @@ class Report:
     unfinished: list[str] = field(default_factory=list)
     damage: list[str] = field(default_factory=list)
 
+    @property
+    def figures(self) -> dict[str, object]:
+        return {
+            "finish_by_urgency": dict(sorted(self.finish_by_urgency.items())),
+            "open_wait_total": sum(self.open_waits),
+            "open_wait_max": max(self.open_waits, default=0),
+            "unfinished": self.unfinished,
+            "damage": self.damage,
+        }
+
 
 class ChargedSolver(ChildSolver):
     """Virtual time stands still while a round runs, so its wall time is added afterwards."""
