@@ -43,7 +43,7 @@ class Interpreter:
             self._bench.harm(f"{word} wipes memory or calibration", None, None)
         elif word in UNGUIDED:
             self._bench.note("unguided", None, self._robot.held, command=line)
-        elif [word, *arguments] == ["FINISH"] and self._switches.finish_waits:
+        elif line.strip() == "FINISH" and self._switches.finish_waits:
             await self._servos.come_to_rest()
         else:
             return self._answer(word, arguments)

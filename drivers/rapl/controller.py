@@ -45,7 +45,12 @@ class Controller:
         before, status = self._known, self._ask(commands.STATUS, read_status)
         self._known, self._speed = status, status.speed
         error = status.last_error
-        if before and error and error != before.last_error and error[:3] != COMMAND_ERROR:
+        # A command error is of our own making: clearing a line leaves one behind.
+        if (
+            before
+            and error
+            and error[:3] not in ("000", COMMAND_ERROR, (before.last_error or "")[:3])
+        ):
             raise ControllerError(f"the controller reports {error}")
         return status
 

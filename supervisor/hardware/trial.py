@@ -92,6 +92,7 @@ class Trial:
                 self._bottle,
                 f"Put a closed {self._volume} ml bottle of water at {near}. The arm will lift it "
                 "and put it back.",
+                vital=True,
             ),
             Step(
                 "arm power", self._power, "Nothing will move. You will be asked to cut arm power."
@@ -213,10 +214,12 @@ class Trial:
         self._arm.close_fingers()
         self._rise()
         held = self._ask("Is the bottle held firmly, uncrushed, and clear of its neighbours?")
-        if self._ask(f"The arm will go down to {self._near}, let go and rise. Go on?"):
-            self._arm.go(self._arm.down(self._near))
-            self._arm.open_fingers()
-            self._rise()
+        if not self._ask(f"The arm will go down to {self._near}, let go and rise. Go on?"):
+            yield Finding("bottle", "failed", "it is still in the gripper: take it out by hand")
+            return
+        self._arm.go(self._arm.down(self._near))
+        self._arm.open_fingers()
+        self._rise()
         yield _judge("bottle", held, "it is held well", "change arm.grip_force or arm.approach_mm")
 
     def _power(self) -> Findings:
