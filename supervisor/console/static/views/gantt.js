@@ -1,0 +1,143 @@
+// The Gantt chart, drawn as `a465 plan --gantt` draws it.
+
+import { h } from "../dom.js";
+import { URGENCIES, urgencyShape } from "../marks.js";
+import { duration, hourAndMinute } from "../words.js";
+import { openSample } from "./sample.js";
+
+const BAR = 24;
+const THIN_BAR = 14;
+const ROW_PADDING = 4;
+const AXIS = 44;
+const LETTER = 7;
+const LONGEST_NAME = 18;
+const TICK_ROOM = 90;
+const TICK_STEPS = [60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400];
+
+const tenths = (value) => Math.round(value * 10) / 10;
+const barHeight = (row) => (row.thin ? THIN_BAR : BAR);
+const rowHeight = (row) => row.tracks.length * (barHeight(row) + 1) - 1 + 2 * ROW_PADDING;
+
+export function gantt(cell, timeline, rows, period, width) {
+  const { from, to } = period;
+  const left = 28 + 8 * Math.min(LONGEST_NAME, Math.max(4, ...rows.map(({ name }) => name.length)));
+  const right = width - 12;
+  const x = (time) => tenths(left + ((right - left) * (Math.min(Math.max(time, from), to) - from)) / (to - from));
+  let height = 0;
+  const placed = rows.map((row) => ({ ...row, top: (height += rowHeight(row)) - rowHeight(row) }));
+  const marks = ticks(cell, timeline, period, (right - left) / TICK_ROOM);
+  const rule = (time, look) =>
+    time !== null && time >= from && time <= to && h(`line.${look}`, { x1: x(time), x2: x(time), y2: height });
+  const tick = ({ time, text }) => x(time) < right - 24 && h("text.note", { x: x(time), y: AXIS - 7 }, text);
+  const showsNow = timeline.time >= from && timeline.time <= to;
+  return [
+    h("svg.axis", { width, height: AXIS, "aria-hidden": true }, marks.map(tick), showsNow && nowFlag(x(timeline.time), right)),
+    h(
+      "svg.rows",
+      { width, height, role: "img", "aria-label": `${rows.length} rows of done and planned work` },
+      patterns(),
+      h("g", placed.map((row, index) => ground(row, index, width))),
+      h("g", marks.map(({ time }) => rule(time, "grid"))),
+      placed.map((row) => h("g", { key: row.name, "data-row": row.name }, bars(row, x, timeline.urgencies))),
+      h("rect.done", { x: left, width: tenths(x(timeline.time) - left), height }),
+      rule(timeline.bound, "bound"),
+      rule(timeline.end, "end"),
+      rule(timeline.time, "now"),
+    ),
+  ];
+}
+
+/** Times of day. When the cell's time runs faster than the clock, times since the first move. */
+function ticks({ speed }, { time, now }, { first, from, to }, most) {
+  const step = TICK_STEPS.find((each) => to - from <= each * most) ?? TICK_STEPS.at(-1);
+  const date = new Date(now);
+  const zero = speed === 1 ? time - (date - new Date(now).setHours(0, 0, 0, 0)) / 1000 : first;
+  const found = [];
+  for (let at = Math.ceil((from - zero) / step) * step; zero + at <= to; at += step) {
+    const text = speed === 1 ? hourAndMinute(Math.round(+date + 1000 * (zero + at - time))) : at >= 0 && duration(at);
+    found.push({ time: zero + at, text });
+  }
+  return found;
+}
+
+function nowFlag(x, right) {
+  return h(
+    "g.now-flag",
+    { transform: `translate(${Math.min(x, right - 10)})` },
+    h("rect", { x: -20, y: 2, width: 40, height: 19, rx: 9.5 }),
+    h("text", { y: 16 }, "now"),
+    h("text.note", { x: -44, y: 16 }, "done"),
+    x < right - 90 && h("text.note", { x: 52, y: 16 }, "planned"),
+  );
+}
+
+function ground(row, index, width) {
+  const { name, sample, top } = row;
+  const height = rowHeight(row);
+  const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+  return [
+    index % 2 === 0 && h("rect.band", { y: top, width, height, rx: 3 }),
+    h("text.name", { x: 8, y: top + height / 2 + 4.5, onclick: sample && (() => openSample(sample)) }, short),
+  ];
+}
+
+function bars(row, x, urgencies) {
+  const height = barHeight(row);
+  return row.tracks.map((track, index) => {
+    const top = row.top + ROW_PADDING + index * (height + 1);
+    return track.map((bar) => {
+      const urgency = urgencies[bar.sample];
+      // Half a pixel keeps neighbours apart, and a bar that takes no time is still seen.
+      const box = { x: x(bar.start), y: top, width: tenths(Math.max(x(bar.end) - x(bar.start) - 0.5, 0.8)), height };
+      return h(
+        `g.bar.${bar.kind}`,
+        { classes: { [`u${urgency}`]: bar.sample }, onclick: bar.sample && (() => openSample(bar.sample)) },
+        h("title", bar.tip),
+        figure(bar, urgency, box),
+      );
+    });
+  });
+}
+
+function figure({ kind, label = "" }, urgency, box) {
+  const { x, y, width, height } = box;
+  const middle = y + height / 2;
+  if (kind === "arrival") return urgencyShape(urgency, x, middle, 6);
+  if (kind === "empty") return h("rect", { ...box, y: middle - 2, height: 4 });
+  if (kind === "carried") return h("rect", { ...box, y: middle - 5, height: 10 });
+  if (kind !== "work") return h("rect", { ...box, y: y + 1, height: height - 2 });
+  const labelled = label && width >= LETTER * label.length + 18;
+  return [
+    h("rect", { ...box, rx: 2 }),
+    width >= 5 && urgencyShape(urgency, labelled ? x + 7 : x + width / 2, middle, Math.min(3.5, width / 2 - 1)),
+    labelled && h("text", { x: x + 14, y: middle + 4 }, label),
+  ];
+}
+
+function patterns() {
+  const pattern = (id, d) =>
+    h(
+      "pattern",
+      { id, width: 4, height: 4, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" },
+      h("rect", { width: 4, height: 4 }),
+      h("path", { d }),
+    );
+  return h("defs", pattern("hatched", "M2 0V4"), pattern("crossed", "M2 0V4M0 2H4"));
+}
+
+export function legend({ bound, end }) {
+  const box = { x: 0, y: 0, width: 26, height: 16 };
+  const entry = (text, swatch) => h("span", h("svg.swatch", { viewBox: "0 0 26 16", "aria-hidden": true }, swatch), text);
+  const bar = (text, kind, urgency = 0) => entry(text, h(`g.bar.${kind}.u${urgency}`, figure({ kind }, urgency, box)));
+  const rule = (text, look) => entry(text, h(`line.${look}`, { x1: 13, x2: 13, y2: 16 }));
+  return h(
+    "p.legend",
+    URGENCIES.map((urgency) => bar(`Urgency ${urgency}`, "work", urgency)),
+    bar("Blocked wait", "wait"),
+    bar("Open wait", "open-wait"),
+    bar("Empty travel", "empty"),
+    bound !== null && rule("Lower bound", "bound"),
+    end !== null && rule("Expected end", "end"),
+    h("span", "A solid bar is a task or a loaded move."),
+  );
+}

@@ -1,0 +1,79 @@
+// The plan: its figures, and the live Gantt chart with the choice of what it shows.
+
+import { h } from "../dom.js";
+import { button, choice, facts } from "../forms.js";
+import { watch } from "../live.js";
+import { redraw } from "../screen.js";
+import { clock, duration } from "../words.js";
+import { gantt, legend } from "./gantt.js";
+import { rowsBySample, rowsByStation } from "./gantt-rows.js";
+
+const SPANS = [[0, "All"], [7200, "2 h"], [1800, "30 min"]];
+const SHORTEST_SPAN = 300;
+
+/** `from` is null while the chart follows the present. */
+const shown = { rows: rowsByStation, span: 0, from: null, width: 0 };
+
+function set(changes) {
+  Object.assign(shown, changes);
+  redraw();
+}
+
+export function planView(cell) {
+  const timeline = watch("/timeline").value;
+  if (!timeline) return null;
+  if (timeline.trips.length + timeline.stays.length === 0) {
+    return h("p.card.nothing", "Nothing is planned, and nothing has been done in the last 8 hours.");
+  }
+  const period = periodOf(timeline);
+  const measure = ({ clientWidth: width }) => width !== shown.width && set({ width });
+  return h(
+    "div.plan.card",
+    h("header", figures(timeline), controls(period)),
+    h(
+      "div.gantt",
+      { tabindex: 0, role: "group", "aria-label": "Gantt chart", drawn: measure },
+      shown.width > 0 && gantt(cell, timeline, shown.rows(cell, timeline, period), period, shown.width),
+    ),
+    legend(timeline),
+  );
+}
+
+function periodOf({ time, stays, trips }) {
+  const first = Math.min(time, ...stays.map((stay) => stay.arrive), ...trips.map((trip) => trip.start));
+  const last = Math.max(...stays.map((stay) => stay.leave), ...trips.map((trip) => trip.end));
+  if (!shown.span) return { first, from: first, to: first + 1.01 * Math.max(last - first, SHORTEST_SPAN) };
+  const from = shown.from ?? Math.max(first, time - shown.span / 4);
+  return { first, from, to: from + shown.span };
+}
+
+function figures({ time, end, expected_end: expected, bound, gap }) {
+  if (end === null) return facts([["Plan", "No move is left"]], "figures");
+  const percent = gap === 0 ? "none: optimal" : `${(100 * gap).toFixed(1)}%`;
+  return facts(
+    [
+      ["Expected end", clock(expected)],
+      ["Work left", duration(end - time)],
+      ["Lower bound", bound === null ? "not proved yet" : duration(bound - time)],
+      ["Gap to the bound", bound === null ? "–" : percent],
+    ],
+    "figures",
+  );
+}
+
+function controls({ from, to }) {
+  const step = (to - from) / 2;
+  const layouts = [[rowsByStation, "By station"], [rowsBySample, "By sample"]];
+  return h(
+    "div.actions",
+    shown.span > 0 &&
+      h(
+        "div.choice",
+        button("Earlier", () => set({ from: from - step })),
+        button("Now", () => set({ from: null })),
+        button("Later", () => set({ from: from + step })),
+      ),
+    choice("Period", SPANS, shown.span, (span) => set({ span, from: null })),
+    choice("Rows", layouts, shown.rows, (rows) => set({ rows })),
+  );
+}
