@@ -67,6 +67,12 @@ class Model:
         kept = tuple(self.samples[sample] for sample in sorted(samples))
         return Model(dataclasses.replace(self.problem, samples=kept), self.options)
 
+    def relaxed(self, samples: Iterable[int]) -> "Model":
+        """These samples with no turns, urgency or limit on open waits. They can only end sooner."""
+        kept = tuple(dataclasses.replace(self.samples[s], turn=0) for s in sorted(samples))
+        options = dataclasses.replace(self.options, urgency=Urgency.IGNORE, max_open_wait=None)
+        return Model(dataclasses.replace(self.problem, samples=kept), options)
+
     def leg(self, sample: int, hop: Hop) -> Leg:
         names = self.layout.names
         return Leg(self.samples[sample].code, names[hop.source], names[hop.target])

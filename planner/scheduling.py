@@ -21,12 +21,15 @@ def schedule(problem: Problem, legs: Sequence[Leg], options: Options) -> Plan:
     return plan_of(model, order_of(model, legs))
 
 
-def order_of(model: Model, legs: Sequence[Leg]) -> Order:
-    """Raises PlanError unless the legs finish every sample and each is allowed in its turn."""
+def order_of(model: Model, legs: Sequence[Leg], partial: bool = False) -> Order:
+    """Raises PlanError unless each leg is allowed in its turn, and every sample is finished.
+
+    With `partial`, a sample may instead have no legs at all.
+    """
     paths = paths_of(model, legs)
-    for sample in model.samples:
-        if model.number[sample.code] not in paths:
-            raise PlanError(f"sample {sample.code}: its moves do not follow a route to the end")
+    for code in (leg.sample for leg in legs) if partial else model.number:
+        if model.number[code] not in paths:
+            raise PlanError(f"sample {code}: its moves do not follow a route to the end")
     ahead = {sample: iter(path) for sample, path in paths.items()}
     progress = Progress(model)
     order = []

@@ -34,6 +34,24 @@ def can_finish(model: Model, begun: Order) -> bool:
     return _search(model, progress, progress.unfinished()) is not None
 
 
+def is_tangled(progress: Progress) -> bool:
+    """A quick test that finds most deadlocks: some bottles all wait for each other's places."""
+    levels = list(progress.levels)
+    waiting = [hops for hops in progress.ahead if hops and hops[0].holds]
+    while waiting:
+        stuck = []
+        for hops in waiting:
+            if any(all(levels[pool] > 0 for pool in hop.takes) for hop in hops):
+                for pool in hops[0].holds:
+                    levels[pool] += 1
+            else:
+                stuck.append(hops)
+        if len(stuck) == len(waiting):
+            return True
+        waiting = stuck
+    return False
+
+
 def ends_in_the_way(model: Model) -> set[int]:
     """The pools in which finished bottles stay for good, and through which others must pass."""
     hops = {hop for own in model.hops for hop in own}

@@ -32,10 +32,11 @@ class QuickBound:
         groups = {
             self._alternatives(hop, own) for own in set(map(tuple, model.hops)) for hop in own
         }
+        # Where a capacity was lowered below the bottles inside, it says nothing about them.
         self._capacity = {
             group: sum(model.layout.pools[pool].capacity for pool in group)
             for group in groups
-            if group
+            if group and all(model.levels[pool] >= 0 for pool in group)
         }
         self._changeover = {group: self._least_changeover(group, hops) for group in self._capacity}
         ends = {model.arm_at} | {hop.target for hop in hops}
@@ -52,18 +53,23 @@ class QuickBound:
             bound = max(bound, pick_up + rest)
             arm += arm_time
             for group, use in self._uses(hops):
-                users[group].append((pick_up, use, not group.isdisjoint(hops[0].holds)))
+                users[group].append((pick_up + use.head, use))
         return max(bound, arm, *(self._busy_until(*each) for each in users.items()))
 
-    def _busy_until(self, group: Pools, users: Sequence[tuple[int, _Use, bool]]) -> int:
+    def bottleneck(self) -> tuple[int, list[int]]:
+        """The bound from the busiest stations, and the samples that must use them."""
+        users: dict[Pools, dict[int, tuple[int, _Use]]] = defaultdict(dict)
+        for sample, (hops, pick_up) in enumerate(_at_the_start(self.model)):
+            for group, use in self._uses(hops):
+                users[group][sample] = pick_up + use.head, use
+        bounds = ((self._busy_until(g, list(own.values())), list(own)) for g, own in users.items())
+        return max(bounds, default=(0, []))
+
+    def _busy_until(self, group: Pools, users: Sequence[tuple[int, _Use]]) -> int:
         """Some position does at least its share of the work that cannot start before some time."""
         capacity, changeover = self._capacity[group], self._changeover[group]
         bound, work, tail = 0, 0, NEVER
-        # A bottle that is already in may have no right to a position, if the capacity was lowered.
-        for head, use in sorted(
-            ((at + use.head, use) for at, use, inside in users if capacity == 1 or not inside),
-            reverse=True,
-        ):
+        for head, use in sorted(users, reverse=True):
             work += use.held + use.visits * changeover
             tail = min(tail, use.tail)
             bound = max(bound, head + -(-work // capacity) - changeover + tail)
@@ -127,11 +133,12 @@ def _least_use(group: Pools, first: tuple[Hop, ...], hops: list[Hop]) -> _Use:
 def quick_bound(model: Model) -> int:
     if not model.samples:
         return 0
+    return QuickBound(model).finish(model.arm_free, _at_the_start(model))
+
+
+def _at_the_start(model: Model) -> list[tuple[tuple[Hop, ...], int]]:
     arrival = model.empty[model.arm_at]
-    return QuickBound(model).finish(
-        model.arm_free,
-        (
-            (hops, max(ready, model.arm_free + arrival[hops[0].source]))
-            for hops, ready in zip(model.first, model.ready, strict=True)
-        ),
-    )
+    return [
+        (hops, max(ready, model.arm_free + arrival[hops[0].source]))
+        for hops, ready in zip(model.first, model.ready, strict=True)
+    ]

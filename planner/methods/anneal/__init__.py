@@ -1,0 +1,1 @@
+"""Simulated annealing, compiled with numba. Importing its modules loads numba and numpy."""

@@ -1,0 +1,69 @@
+"""How the kernels are compiled, and where the machine code is kept between runs."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba.extending
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing. Without `_nrt`, counting references would cost more than their work.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_numba: Any = numba
+
+
+def kernel(function: Function) -> Function:
+    """For a function that only other kernels call."""
+    return cast(Function, _numba.extending.register_jitable(**_OPTIONS)(function))
+
+
+def entry_point(function: Function) -> Function:
+    """For a kernel that Python calls. It runs without the interpreter's lock, and is cached."""
+    folder, usual = cache_folder(), _numba.config.CACHE_DIR
+    _numba.config.CACHE_DIR = str(folder)
+    try:
+        return cast(Function, _numba.njit(nogil=True, cache=bool(folder), **_OPTIONS)(function))
+    finally:
+        _numba.config.CACHE_DIR = usual
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first private folder that can be written to. The package's own may be read-only.
+
+    It is named after the sources, because numba notices changes in one file only.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    version = hashlib.sha256(sources).hexdigest()[:16]
+    for home in _cache_homes():
+        try:
+            home.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if _is_private(home):
+                (home / version).mkdir(exist_ok=True)
+                tempfile.TemporaryFile(dir=home / version).close()
+                return home / version
+        except OSError:
+            continue
+    return None
+
+
+def _cache_homes() -> list[Path]:
+    given = [os.environ.get(name) for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")]
+    homes = [Path(home, "a465-cell") for home in (*given, os.path.expanduser("~/.cache")) if home]  # noqa: PTH111
+    spare = Path(tempfile.gettempdir(), f"a465-cell-cache-{_user()}")
+    return [home for home in homes if home.is_absolute()] + [spare]
+
+
+def _is_private(folder: Path) -> bool:
+    """What is in the cache gets run, so nobody else may be able to write there."""
+    status = folder.lstat()
+    return os.name != "posix" or (status.st_uid == _user() and not status.st_mode & 0o022)
+
+
+def _user() -> int:
+    return os.getuid() if os.name == "posix" else 0

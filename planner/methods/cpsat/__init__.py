@@ -1,0 +1,1 @@
+"""The constraint model, in CP-SAT. Importing its modules loads OR-Tools."""

@@ -1,0 +1,83 @@
+"""The best order found so far for one goal, and what has been proved about it."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from planner.goal import Goal
+from planner.model import Model, Order
+from planner.plan import PlanError, Stage
+from planner.scheduling import order_of
+from planner.timeline import Timeline
+
+CORES = 2
+
+log = logging.getLogger(__name__)
+
+Improver = Callable[["Search", float], None]
+"""Offers orders and bounds to a search, until a time on the monotonic clock."""
+
+
+class Search:
+    def __init__(self, model: Model, order: Order, goal: Goal, bound: int, hinted: bool) -> None:
+        self.model, self.order, self.goal = model, order, goal
+        self.score = goal.score(model, order)
+        self.bound = bound
+        """Proved for the finish that counts, whatever the goal's dues and frozen moves."""
+        self.hinted = hinted
+        """The order is an earlier search's, and so worth keeping in part."""
+        self.stages: list[Stage] = []
+        self._exhausted = False
+
+    @property
+    def is_solved(self) -> bool:
+        """No order can finish earlier. Only the sum of open waits might still be lowered."""
+        if self._exhausted or self.goal.frozen >= len(self.order):
+            return True
+        return self.is_within_limits and self.score.finish <= self.bound
+
+    @property
+    def is_within_limits(self) -> bool:
+        return not self.score.overruns and not any(self.score.lateness)
+
+    def pursue(self, goal: Goal) -> None:
+        self.goal, self.score = goal, goal.score(self.model, self.order)
+
+    def offer(self, order: Order) -> None:
+        """Keep it if it is valid and better. No method is taken at its word."""
+        try:
+            order = order_of(self.model, self.model.legs(order))
+        except PlanError as error:
+            log.debug("An order was refused: %s", error)
+            return
+        score, frozen = self.goal.score(self.model, order), self.goal.frozen
+        if score < self.score and order[:frozen] == self.order[:frozen]:
+            self.order, self.score = order, score
+
+    def prove(self, bound: int) -> None:
+        """No order that keeps the goal's dues, frozen moves and limits finishes before `bound`."""
+        if self.is_within_limits:
+            self._exhausted |= bound >= self.score.finish
+            if self.goal.is_plain:
+                self.bound = max(self.bound, bound)
+
+    def run(self, name: str, improver: Improver, until: float) -> None:
+        """One stage. If it fails, the search is left with the best that it had."""
+        began = time.monotonic()
+        if began >= until:
+            return
+        try:
+            improver(self, until)
+        except Exception:
+            log.warning("The planning stage '%s' failed", name, exc_info=True)
+        self.note(name, began)
+
+    def note(self, name: str, began: float) -> None:
+        makespan = max(Timeline(self.model, self.order).finishes(), default=0)
+        self.stages.append(Stage(name, time.monotonic() - began, makespan, self.bound))
+
+
+def share(fraction: float, until: float, at_most: float = float("inf")) -> float:
+    """The time at which this fraction of what is left is spent."""
+    now = time.monotonic()
+    return now + min(fraction * (until - now), at_most)
