@@ -10,7 +10,7 @@ from drivers.protocols import Job, Outcome, StationError
 from tests.drivers.rig import on_a_loop, rig, until
 
 UNCAP = Job(1, "uncap", 40, 100, holder=5)
-DENSITY = Job(2, "density", 360, 100, "Saumure é")
+DENSITY = Job(2, "density", 60, 100, "Saumure é")
 both_styles = pytest.mark.parametrize("name", ["decap1", "densimeter"])
 
 

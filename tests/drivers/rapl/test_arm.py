@@ -34,7 +34,7 @@ RACK, COOLER = place("rack"), place("cooler")
 )
 @on_a_loop
 async def test_a_bottle_is_moved_whatever_the_unknowns_turn_out_to_be(tmp_path, switches, arm):
-    async with rig(tmp_path, speed=600, arm=arm, **switches) as cell:
+    async with rig(tmp_path, speed=1000, arm=arm, **switches) as cell:
         await cell.arm.connect()
         await move(cell.arm, RACK, COOLER)
         assert cell.world.find(1) == ("cooler", 1)

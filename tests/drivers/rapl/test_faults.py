@@ -54,7 +54,7 @@ async def test_an_acknowledgement_that_never_comes_is_an_error_and_the_move_goes
 @pytest.mark.parametrize("acknowledges", ["start", "end"])
 @on_a_loop
 async def test_a_motion_may_take_longer_than_an_acknowledgement(tmp_path, acknowledges):
-    async with rig(tmp_path, speed=50, arm=IMPATIENT, acknowledges=acknowledges) as cell:
+    async with rig(tmp_path, speed=70, arm=IMPATIENT, acknowledges=acknowledges) as cell:
         await cell.arm.connect()
         await cell.arm.approach(place("exit"))
         assert cell.world.clock.now() > 35

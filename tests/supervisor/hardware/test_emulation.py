@@ -25,7 +25,7 @@ def events(folder, *kinds):
 @on_a_loop
 async def test_the_process_serves_one_host_after_another_and_stops_cleanly(tmp_path):
     program = [sys.executable, "-c", "from supervisor.cli.main import main; main()"]
-    arguments = ["emulate", "--dir", tmp_path, "--speed", "2000", "--switch", "units=inch"]
+    arguments = ["emulate", "--dir", tmp_path, "--speed", "2000", "--switch", "starts_in=terminal"]
     with subprocess.Popen([*program, *arguments], stderr=subprocess.PIPE) as process:
         try:
             await until((tmp_path / "cell.toml").exists)
