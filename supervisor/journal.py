@@ -5,14 +5,17 @@ import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, compress, repeat
+from operator import is_not
 
 from sqlalchemy import Connection
 
 from drivers.clock import Clock
-from supervisor.errors import StoreError
+from supervisor.errors import RefusalError, StoreError
 from supervisor.state.cell import CellState
 from supervisor.state.cell_events import AlarmRaised, CellPaused
 from supervisor.state.event import SUPERVISOR, Entry, Event, Stamp
+from supervisor.state.sample import Sample
 from supervisor.store import log
 from supervisor.store.clocks import Clocks
 from supervisor.store.database import Database
@@ -21,6 +24,7 @@ from supervisor.store.state import save_samples, save_state
 Decision = Callable[[CellState], Sequence[Event]]
 """Says what is to happen, given the state that it will happen to. It may raise a refusal."""
 Change = Callable[[Connection], object]
+Outcome = Sequence[Event] | RefusalError
 
 logger = logging.getLogger(__name__)
 SHORTEST_WAIT = 0.001
@@ -39,6 +43,8 @@ class Journal:
         """Held from a decision until its effect. Whoever holds it sees no change half made."""
         self.requests = asyncio.Lock()
         """Held around a client's change, so that the arm never queues behind more than one."""
+        self.failing = False
+        """The last commit did not reach the disk."""
         self._unsaved: list[Entry] = []
         self._changed = asyncio.Event()
 
@@ -49,8 +55,17 @@ class Journal:
 
         If the store fails, nothing of it happens, and the cell pauses with an alarm.
         """
+        (outcome,) = await self.commit_each([(decide, actor)], also)
+        if isinstance(outcome, RefusalError):
+            raise outcome
+        return outcome
+
+    async def commit_each(
+        self, decisions: Sequence[tuple[Decision, str]], also: Change | None = None
+    ) -> list[Outcome]:
+        """One transaction for several actors. Each decides on what the one before has left."""
         # A caller that is cancelled must not leave the disk changed and the memory not.
-        return await asyncio.shield(self._commit(decide, actor, also))
+        return await asyncio.shield(self._commit(decisions, also))
 
     async def record(self, *events: Event, actor: str = SUPERVISOR) -> None:
         """Commit events that hold whatever the state."""
@@ -80,35 +95,52 @@ class Journal:
         self._changed.set()
         self._changed = asyncio.Event()
 
-    async def _commit(self, decide: Decision, actor: str, also: Change | None) -> Sequence[Event]:
+    async def _commit(
+        self, decisions: Sequence[tuple[Decision, str]], also: Change | None
+    ) -> list[Outcome]:
         async with self.writing:
-            events = decide(self.state)
-            if not events:
-                return events
-            state, entries = self._apply(events, actor)
-            before = self.state.samples
-            changed = [s for key, s in state.samples.items() if before.get(key) is not s]
-            clocks = Clocks.read(self.clock.now(), self.clock.speed)
-            unsaved = [*self._unsaved, *entries]
+            state = self.state
+            entries: list[Entry] = []
+            outcomes: list[Outcome] = []
+            for decide, actor in decisions:
+                try:
+                    events = decide(state)
+                except RefusalError as refusal:
+                    outcomes.append(refusal)
+                    continue
+                state, applied = self._apply(state, events, actor)
+                entries += applied
+                outcomes.append(events)
+            if entries:
+                await self._save(state, entries, also)
+            return outcomes
 
-            def write(connection: Connection) -> None:
-                log.append(connection, unsaved)
-                save_samples(connection, changed)
-                save_state(connection, state, clocks)
-                if also:
-                    also(connection)
+    async def _save(self, state: CellState, entries: Sequence[Entry], also: Change | None) -> None:
+        changed = _changed_samples(self.state, state)
+        clocks = Clocks.read(self.clock.now(), self.clock.speed)
+        unsaved = [*self._unsaved, *entries]
 
-            try:
-                await self.database.write(write)
-            except StoreError as error:
-                self._pause_for(error)
-                raise
-            self._unsaved.clear()
-            if not all(sample.is_active for sample in changed):
-                active = {key: s for key, s in state.samples.items() if s.is_active}
-                state = replace(state, samples=active)
-            self._publish(state, entries)
-            return events
+        def write(connection: Connection) -> None:
+            log.append(connection, unsaved)
+            save_samples(connection, changed)
+            save_state(connection, state, clocks)
+            if also:
+                also(connection)
+
+        try:
+            await self.database.write(write)
+        except StoreError as error:
+            self.failing = True
+            self._pause_for(error)
+            raise
+        self.failing = False
+        self._unsaved.clear()
+        if gone := [sample.id for sample in changed if not sample.is_active]:
+            active = dict(state.samples)
+            for sample_id in gone:
+                del active[sample_id]
+            state = replace(state, samples=active)
+        self._publish(state, entries)
 
     def _pause_for(self, error: StoreError) -> None:
         if not self.state.alarm("store_fault"):
@@ -118,13 +150,14 @@ class Journal:
 
     def _keep_in_memory(self, events: Sequence[Event], actor: str) -> None:
         """For events that touch no sample. The next commit that succeeds stores them too."""
-        state, entries = self._apply(events, actor)
+        state, entries = self._apply(self.state, events, actor)
         self._unsaved += entries
         self._publish(state, entries)
 
-    def _apply(self, events: Sequence[Event], actor: str) -> tuple[CellState, list[Entry]]:
+    def _apply(
+        self, state: CellState, events: Sequence[Event], actor: str
+    ) -> tuple[CellState, list[Entry]]:
         stamp = Stamp(self.clock.now(), self.clock.wall(), actor)
-        state = self.state
         for event in events:
             state = event.apply(state, stamp)
         return state, [Entry(stamp, event) for event in events]
@@ -135,3 +168,11 @@ class Journal:
             for listener in self.listeners:
                 listener(entry)
         self.wake()
+
+
+def _changed_samples(before: CellState, after: CellState) -> list[Sample]:
+    """Events keep samples in their order, so a backlog of thousands is compared at C speed."""
+    if after.samples is before.samples:
+        return []
+    former = chain(before.samples.values(), repeat(None))
+    return [*compress(after.samples.values(), map(is_not, after.samples.values(), former))]

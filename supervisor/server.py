@@ -1,26 +1,36 @@
 """The process: take the data folder and the port, run, and stop cleanly on a signal."""
 
 import asyncio
+import gc
 import logging
 import signal
 import socket
+import ssl
+import sys
 from collections.abc import AsyncIterator, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from ipaddress import ip_address
 from pathlib import Path
 
 import uvicorn
+from fastapi import FastAPI
 
 from drivers.clock import Clock
 from drivers.protocols import ArmError, PortBusyError
+from supervisor import systemd
 from supervisor.api.app import create_app
+from supervisor.api.limits import REQUESTS_PER_SECOND
 from supervisor.cell.config import Cell
 from supervisor.errors import InputError
 from supervisor.hardware import Hardware, new_world, real_hardware, simulated_hardware
 from supervisor.journal import Journal
+from supervisor.listener import address_of, listen
+from supervisor.logs import log_entry
 from supervisor.planning.solver import ChildSolver
-from supervisor.service import Supervisor
+from supervisor.service import SHUTDOWN_SECONDS, Supervisor
 from supervisor.simulation.hands import Hands
 from supervisor.startup import resume
 from supervisor.state.cell_events import AlarmRaised
@@ -29,6 +39,13 @@ from supervisor.store.lock import sole_use
 from supervisor.store.state import load_cell_time
 
 logger = logging.getLogger(__name__)
+
+LAST_SECONDS = SHUTDOWN_SECONDS + 10
+"""After a signal to stop, the process ends by this time whatever hangs. A restart is safe."""
+SWITCH_SECONDS = 0.0002
+"""A commit gives up the interpreter a dozen times, and by default waits 5 ms to get it back."""
+THREADS = 32
+"""More than all webhooks can keep waiting for a name server, so that planning finds one free."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +56,8 @@ class Settings:
     port: int = 8465
     simulate_at: float | None = None
     """The speed of simulated drivers. Without it, the cell file's hardware is used."""
+    tls: ssl.SSLContext | None = None
+    requests_per_second: int = REQUESTS_PER_SECOND
 
 
 class _WebServer(uvicorn.Server):
@@ -57,52 +76,82 @@ def stop_signal() -> asyncio.Event:
 
 
 async def serve(settings: Settings) -> None:
+    """As a process of its own, until it is told to stop."""
     stop = stop_signal()
+    sys.setswitchinterval(SWITCH_SECONDS)
+    watchdog = asyncio.create_task(systemd.feed_watchdog())
     async with serving(settings) as address:
+        # What has been loaded stays for good. Each full collection would stall the loop on it.
+        gc.freeze()
         logger.info("serving %s at %s; the cell is not running", settings.cell.name, address)
+        systemd.notify("READY=1", f"STATUS=serving at {address}")
         await stop.wait()
+        signal.alarm(LAST_SECONDS)
         logger.info("stopping once the arm is at rest")
+        systemd.notify("STOPPING=1")
+    watchdog.cancel()
 
 
 @asynccontextmanager
 async def serving(settings: Settings) -> AsyncIterator[str]:
     """A supervisor and its API, at the address given back."""
+    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(THREADS))
     with (
         sole_use(settings.data),
-        _listen(settings) as listener,
+        listen(settings.host, settings.port) as listener,
         Database(settings.data) as database,
     ):
-        supervisor = await _take_over(settings, database)
-        config = uvicorn.Config(
-            create_app(supervisor),
-            lifespan="off",
-            log_config=None,
-            access_log=False,
-            timeout_graceful_shutdown=2,
-        )
-        web = _WebServer(config)
+        if not settings.tls and not ip_address(listener.getsockname()[0]).is_loopback:
+            logger.warning("tokens will cross the network unencrypted: give --tls-cert")
+        async with running(await _take_over(settings, database), listener, settings):
+            yield address_of(listener, secure=settings.tls is not None)
+
+
+@asynccontextmanager
+async def running(
+    supervisor: Supervisor, listener: socket.socket, settings: Settings
+) -> AsyncIterator[None]:
+    """The cell, its API and its webhooks. If one of them fails, all end, with that error."""
+    supervisor.journal.listeners.append(log_entry)
+    app = create_app(supervisor, settings.requests_per_second)
+    await app.state.dispatch.load()
+    app.openapi()  # FastAPI prepares its routes on first use, which would hold up the arm.
+    web = _WebServer(_web_config(app, settings.tls))
+    try:
         async with asyncio.TaskGroup() as tasks:
-            running = tasks.create_task(supervisor.run())
+            working = tasks.create_task(supervisor.run())
+            sending = tasks.create_task(app.state.dispatch.run())
             answering = tasks.create_task(web.serve([listener]))
-            host, port = listener.getsockname()[:2]
-            yield f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+            yield
             await supervisor.come_to_rest()
             supervisor.feed.close()
             web.should_exit = True
             await answering
-            running.cancel()
+            sending.cancel()
+            working.cancel()
+    except BaseExceptionGroup as group:
+        error = _first_error(group)
+        raise error from error.__cause__
 
 
-def _listen(settings: Settings) -> socket.socket:
-    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
-    try:
-        listener = socket.create_server((settings.host, settings.port), family=family)
-    except OSError as error:
-        where = f"{settings.host} port {settings.port}"
-        raise InputError(f"cannot listen on {where}: {error.strerror}") from None
-    # asyncio sets this only on sockets that it made itself. Without it each answer waits 40 ms.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
+def _web_config(app: FastAPI, tls: ssl.SSLContext | None) -> uvicorn.Config:
+    return uvicorn.Config(
+        app,
+        lifespan="off",
+        ws="none",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        # Longer than clients keep a connection, so that none is closed under a request.
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=2,
+        ssl_context_factory=(lambda *_: tls) if tls else None,
+    )
+
+
+def _first_error(error: BaseException) -> BaseException:
+    return _first_error(error.exceptions[0]) if isinstance(error, BaseExceptionGroup) else error
 
 
 async def _take_over(settings: Settings, database: Database) -> Supervisor:

@@ -1,16 +1,18 @@
 """One running supervisor: its parts put together, and the door that requests come in by."""
 
 import asyncio
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import TypeVar
 
-from planner import Options
+from sqlalchemy import Connection
+
+from planner import Leg, Options
 from supervisor.actions import cell as cell_actions
-from supervisor.actions.registration import register
 from supervisor.cell.config import Cell
 from supervisor.cell.treatment import Treatment
-from supervisor.errors import StoreError
+from supervisor.errors import Flaw, StoreError
 from supervisor.execution.attendant import Attendant
 from supervisor.execution.executor import Executor
 from supervisor.execution.watch import Watch
@@ -23,13 +25,16 @@ from supervisor.planning.loading import loading_list
 from supervisor.planning.replanner import Replanner
 from supervisor.planning.rounds import Rounds
 from supervisor.planning.solver import Solver
-from supervisor.state.admin_events import TypesSaved
+from supervisor.registrar import Registrar
+from supervisor.state.admin_events import TypeRetired, TypesSaved
 from supervisor.state.cell import CellState
 from supervisor.state.event import SUPERVISOR, Entry, Event
 from supervisor.state.sample import Registration, Sample
 from supervisor.state.sample_events import SampleRegistered
-from supervisor.store.sample_types import save_types, types_in_use
+from supervisor.store.sample_types import save_types
 from supervisor.store.state import load_samples
+
+T = TypeVar("T")
 
 SHUTDOWN_SECONDS = 75
 """In wall time: how long the move under way may take to end before the arm is halted."""
@@ -58,8 +63,12 @@ class Supervisor:
             cell, journal, hardware.arm, self.agenda, self.replanner, self.rounds
         )
         self.feed = Feed(journal)
+        self.stopping = False
+        """The process is about to end, so the cell must not be started again."""
+        self._registrar = Registrar(cell, journal, simulated=hardware.simulated)
         self._solver = solver
         self._forecast: Forecast | None = None
+        self._to_load: tuple[CellState, tuple[Leg, ...], list[tuple[Sample, int]]] | None = None
         journal.listeners.append(self._outdate_forecast)
 
     @property
@@ -85,6 +94,7 @@ class Supervisor:
 
     async def come_to_rest(self) -> None:
         """Before the process ends: let the move under way finish, so that nothing is in doubt."""
+        self.stopping = True
         with suppress(StoreError):
             await self.journal.commit(cell_actions.pause)
         try:
@@ -100,27 +110,25 @@ class Supervisor:
         async with self.journal.requests:
             return await self.journal.commit(decide, actor, also)
 
-    async def save_types(self, treatments: Sequence[Treatment], actor: str) -> None:
-        saved = TypesSaved(tuple(treatment.code for treatment in treatments))
-        await self.act(lambda _: [saved], actor, partial(save_types, treatments=treatments))
+    async def save_types(
+        self, treatments: Sequence[Treatment], actor: str, *, retired: bool = False
+    ) -> None:
+        codes = tuple(treatment.code for treatment in treatments)
+        events = [TypesSaved(codes), *(TypeRetired(code) for code in codes if retired)]
+        await self.act(
+            lambda _: events, actor, partial(save_types, treatments=treatments, retired=retired)
+        )
 
-    async def register(self, rows: Mapping[int, Registration], actor: str) -> int:
-        """Register a flow, given by row number. Returns how many of its samples were new."""
-        ids = [asked.id for asked in rows.values()]
-        codes = list({asked.type for asked in rows.values()})
+    async def administer(self, change: Callable[[Connection], T]) -> T:
+        """Commit a change that leaves the state of the cell alone."""
         async with self.journal.requests:
-            stored, types = await self.database.read(
-                lambda connection: (load_samples(connection, ids), types_in_use(connection, codes))
-            )
+            return await self.database.write(change)
 
-            def decide(state: CellState) -> list[Event]:
-                # A request that was cut off may have been committed since the read.
-                known = stored | {key: state.samples[key] for key in ids if key in state.samples}
-                simulated = self.hardware.simulated
-                return register(state, self.cell, rows, known, types, simulated=simulated)
-
-            events = await self.journal.commit(decide, actor)
-        return sum(isinstance(event, SampleRegistered) for event in events)
+    async def register(
+        self, rows: Mapping[int, Registration], actor: str, malformed: Sequence[Flaw] = ()
+    ) -> int:
+        """Register a flow, given by row number. Returns how many of its samples were new."""
+        return await self._registrar.register(rows, actor, malformed)
 
     async def find(self, sample_id: str) -> Sample | None:
         if sample := self.state.samples.get(sample_id):
@@ -129,8 +137,12 @@ class Supervisor:
 
     def to_load(self) -> list[tuple[Sample, int]]:
         """The bottles to put in the rack now, each with its position."""
-        holds = find_holds(self.cell, self.state)
-        return loading_list(self.cell, self.state, holds, self.agenda.legs)
+        state, legs = self.state, self.agenda.legs
+        last = self._to_load
+        if last is None or last[0] is not state or last[1] is not legs:
+            found = loading_list(self.cell, state, find_holds(self.cell, state), legs)
+            last = self._to_load = state, legs, found
+        return last[2]
 
     def forecast(self) -> Forecast | None:
         """For clients, who may ask far more often than it changes."""

@@ -8,6 +8,7 @@ down_revision = None
 
 
 def upgrade() -> None:
+    op.execute(f"PRAGMA application_id = {0xA465}")
     op.create_table(
         "cell",
         Column("id", Integer, primary_key=True),

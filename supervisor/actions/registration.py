@@ -21,24 +21,30 @@ def register(
     rows: Mapping[int, Registration],
     known: Mapping[str, Sample],
     types: Mapping[str, Treatment],
+    malformed: Sequence[Flaw],
     *,
     simulated: bool,
 ) -> list[Event]:
-    """Rows that repeat an earlier registration are passed over, so a resend does nothing."""
+    """Rows that repeat an earlier registration are passed over, so a resend does nothing.
+
+    `malformed` names the rows that could not be read, so that one refusal names all bad rows.
+    """
     contradictions = [
         Flaw("is already registered with other content", row, "id", asked.id)
         for row, asked in rows.items()
         if asked.id in known and known[asked.id].registration != asked
     ]
-    flaws = [*_repeats(rows, "id")]
-    if contradictions and not flaws:
-        raise ConflictError("nothing was registered", contradictions)
     new = {row: asked for row, asked in rows.items() if asked.id not in known}
-    flaws += _repeats(new, "position")
+    flaws = [*malformed, *_repeats(rows, "id"), *_repeats(new, "position")]
+    outdated = {code: cell.flaws(treatment) for code, treatment in types.items()}
     for row, asked in new.items():
-        flaws += (replace(flaw, row=row) for flaw in _flaws(state, cell, asked, types))
+        if flaw := _unusable(asked, outdated) or _misplaced(state, cell, asked, types[asked.type]):
+            flaws.append(replace(flaw, row=row))
     if flaws:
-        raise InputError("nothing was registered", sorted(flaws, key=lambda flaw: flaw.row or 0))
+        by_row = sorted([*flaws, *contradictions], key=lambda flaw: flaw.row or 0)
+        raise InputError("nothing was registered", by_row)
+    if contradictions:
+        raise ConflictError("nothing was registered", contradictions)
     if new and len(state.samples) + len(new) > MOST_ACTIVE_SAMPLES:
         raise ConflictError(f"at most {MOST_ACTIVE_SAMPLES} samples may be unfinished at one time")
     events: list[Event] = []
@@ -73,19 +79,22 @@ def _repeats(rows: Mapping[int, Registration], field: str) -> Iterator[Flaw]:
             yield Flaw(f"is also given in row {first_row[value]}", row, field, str(value))
 
 
-def _flaws(
-    state: CellState, cell: Cell, asked: Registration, types: Mapping[str, Treatment]
-) -> Sequence[Flaw]:
-    treatment = types.get(asked.type)
-    if treatment is None:
-        return [Flaw("there is no such sample type, or it is retired", None, "type", asked.type)]
-    if outdated := cell.flaws(treatment):
-        return [Flaw(f"does not fit this cell: {outdated[0]}", None, "type", asked.type)]
+def _unusable(asked: Registration, outdated: Mapping[str, Sequence[Flaw]]) -> Flaw | None:
+    """A type may have been saved before the cell file was changed."""
+    if asked.type not in outdated:
+        return Flaw("there is no such sample type, or it is retired", None, "type", asked.type)
+    if flaws := outdated[asked.type]:
+        return Flaw(f"does not fit this cell: {flaws[0]}", None, "type", asked.type)
+    return None
+
+
+def _misplaced(
+    state: CellState, cell: Cell, asked: Registration, treatment: Treatment
+) -> Flaw | None:
     if asked.position is None:
-        return []
+        return None
     spot = Spot(cell.rack.name, asked.position)
-    flaw = _misfit(cell, treatment, asked.position) or _occupied(state, spot)
-    return [flaw] if flaw else []
+    return _misfit(cell, treatment, asked.position) or _occupied(state, spot)
 
 
 def _misfit(cell: Cell, treatment: Treatment, position: int) -> Flaw | None:

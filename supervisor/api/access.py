@@ -1,15 +1,14 @@
 """What a route is given: the supervisor, and the bearer of a token with the role that it needs."""
 
-from collections.abc import Awaitable, Callable
-from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import Depends, HTTPException, Request
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi import Depends, HTTPException, Request, Security
+from fastapi.openapi.models import HTTPBearer
+from fastapi.security.base import SecurityBase
 
 from supervisor.roles import Role
 from supervisor.service import Supervisor
-from supervisor.store.tokens import Bearer, bearer_of
+from supervisor.store.tokens import Bearer
 
 
 async def _supervisor(request: Request) -> Supervisor:
@@ -17,25 +16,29 @@ async def _supervisor(request: Request) -> Supervisor:
     return supervisor
 
 
-Service = Annotated[Supervisor, Depends(_supervisor)]
-_Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+class _WithRole(SecurityBase):
+    """The gate has found whose token it is."""
 
+    scheme_name = "token"
+    model = HTTPBearer(description="Made by `a465 token create`. Each route names its least role.")
 
-def _with_role(role: Role) -> Callable[..., Awaitable[Bearer]]:
-    async def admit(supervisor: Service, credentials: _Credentials) -> Bearer:
-        token = credentials.credentials if credentials else ""
-        bearer = await supervisor.database.read(partial(bearer_of, token=token))
-        if bearer is None:
-            message = "send a valid token, as `Authorization: Bearer TOKEN`"
-            raise HTTPException(401, message, {"WWW-Authenticate": "Bearer"})
-        if not bearer.role.includes(role):
-            raise HTTPException(403, f"this needs the role {role}, and the token is {bearer.role}")
+    def __init__(self, role: Role) -> None:
+        self._role = role
+
+    async def __call__(self, request: Request) -> Bearer:
+        bearer: Bearer = request.state.bearer
+        if not bearer.role.includes(self._role):
+            message = f"this needs the role {self._role}, and the token is {bearer.role}"
+            raise HTTPException(403, message)
         return bearer
 
-    return admit
+
+def _needs(role: Role) -> Any:
+    return Security(_WithRole(role), scopes=[role.value])
 
 
-Viewer = Annotated[Bearer, Depends(_with_role(Role.VIEWER))]
-Lims = Annotated[Bearer, Depends(_with_role(Role.LIMS))]
-Operator = Annotated[Bearer, Depends(_with_role(Role.OPERATOR))]
-Admin = Annotated[Bearer, Depends(_with_role(Role.ADMIN))]
+Service = Annotated[Supervisor, Depends(_supervisor)]
+Viewer = Annotated[Bearer, _needs(Role.VIEWER)]
+Lims = Annotated[Bearer, _needs(Role.LIMS)]
+Operator = Annotated[Bearer, _needs(Role.OPERATOR)]
+Admin = Annotated[Bearer, _needs(Role.ADMIN)]

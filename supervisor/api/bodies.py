@@ -1,13 +1,54 @@
-"""What request bodies and pages have in common."""
+"""What requests and answers have in common."""
 
-from typing import Annotated, Generic, TypeVar
+import json
+import re
+from collections.abc import Callable, Coroutine, Iterable
+from datetime import datetime, timedelta
+from typing import Annotated, Any, Generic, TypeVar
 
-from fastapi import Query
-from pydantic import BaseModel, ConfigDict, Field
+from fastapi import Path, Request, Response
+from fastapi.routing import APIRoute
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, RootModel
+
+from supervisor.api.limits import PAGE_ITEMS
+from supervisor.files.documents import read_document
+from supervisor.files.values import TIME_FORM
 
 T = TypeVar("T")
-Limit = Annotated[int, Query(ge=1, le=1000)]
-Cursor = Annotated[int, Query(ge=0, lt=2**63)]
+
+# Control characters, line and paragraph separators, and the marks that make text read backwards.
+UNPRINTABLE = r"\u0000-\u001f\u007f-\u009f\u2028-\u202e\u2066-\u2069"
+_UNPRINTABLE = re.compile(rf"[{UNPRINTABLE}\ud800-\udfff]")
+
+
+def _printable(text: str) -> str:
+    if found := _UNPRINTABLE.search(text):
+        raise ValueError(f"it should be printable text, and holds U+{ord(found[0]):04X}")
+    return text
+
+
+def _with_zone(text: object) -> datetime:
+    """Pydantic by itself would take a number, or digits, for seconds since 1970."""
+    try:
+        moment = datetime.fromisoformat(text.upper() if isinstance(text, str) else "")
+    except ValueError:
+        raise ValueError(f"this is not a date and time: {TIME_FORM}") from None
+    if moment.tzinfo is None:
+        raise ValueError(f"the time has no zone: {TIME_FORM}")
+    if (moment.utcoffset() or timedelta()).total_seconds() % 60:
+        raise ValueError(f"a zone has no seconds: {TIME_FORM}")
+    return moment
+
+
+_PRINTABLE = Field(json_schema_extra={"pattern": f"^[^{UNPRINTABLE}]*$"})
+Key = Annotated[str, Field(min_length=1, max_length=128), _PRINTABLE, AfterValidator(_printable)]
+Reason = Annotated[str, Field(max_length=256)]
+Moment = Annotated[datetime, BeforeValidator(_with_zone)]
+RackPosition = Annotated[int, Field(strict=True, ge=1, lt=10**6, examples=[37])]
+Urgency = Annotated[int, Field(strict=True, ge=0, le=2, description="0 goes first", examples=[0])]
+Limit = Annotated[int, Field(ge=1, le=PAGE_ITEMS, description="The most items in one page")]
+Cursor = Annotated[int, Field(ge=0, le=2**53)]
+Number = Annotated[int, Path(alias="id", ge=1, le=2**53, examples=[2])]
 
 
 class Body(BaseModel):
@@ -19,3 +60,29 @@ class Body(BaseModel):
 class Page(BaseModel, Generic[T]):
     items: list[T]
     next: str | None = Field(description="The cursor of the next page; null on the last")
+
+
+def as_page(items: Iterable[BaseModel], following: str | None) -> Response:
+    """A `Page`, written item by item: in one call it would keep the event loop out for long."""
+    written = ",".join(item.model_dump_json() for item in items)
+    page = f'{{"items":[{written}],"next":{json.dumps(following)}}}'
+    return Response(page, media_type="application/json")
+
+
+def parse_json(body: bytes) -> Any:
+    """Refuses deep nesting and a key given twice, as for a file."""
+    return read_document(body, RootModel[Any], "request").root
+
+
+class StrictRoute(APIRoute):
+    """FastAPI's own parser takes the last of two keys, and gives no cause for what it refuses."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_strictly(request: Request) -> Response:
+            if "json" in request.headers.get("content-type", "") and (body := await request.body()):
+                parse_json(body)
+            return await handle(request)
+
+        return handle_strictly if self.body_field else handle

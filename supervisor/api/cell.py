@@ -3,66 +3,68 @@
 import asyncio
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Annotated
 
-from fastapi import APIRouter
-from pydantic import BaseModel, Field
+from fastapi import APIRouter, Path
+from pydantic import Field
 
 from planner import Plan
 from supervisor.actions import cell as actions
 from supervisor.api.access import Operator, Service, Viewer
-from supervisor.api.bodies import Body
+from supervisor.api.bodies import Body, Number, Reason, StrictRoute
 from supervisor.api.cell_view import CellView, cell_view
+from supervisor.api.plan_view import PlanView
 from supervisor.api.situation import Situation
+from supervisor.errors import ConflictError
 from supervisor.files.plans import plan_document
 from supervisor.journal import Decision
-from supervisor.roles import Role
-from supervisor.state.cell import Found
+from supervisor.state.cell import CellState, Found
+from supervisor.state.event import Event
 
-router = APIRouter(tags=["cell"])
+router = APIRouter(tags=["cell"], route_class=StrictRoute)
 
 PATIENCE = 3
 """In wall seconds: how long an answer waits for the arm to rest, or for a plan."""
 
 
+Station = Annotated[str, Path(examples=["pump2"])]
+
+
 class Resolution(Body):
-    found: Found
+    found: Found = Field(examples=["source"])
 
 
 class Outage(Body):
-    reason: str = Field(default="", max_length=256)
-
-
-class Me(BaseModel):
-    name: str
-    role: Role
-
-
-@router.get("/me")
-async def who_am_i(bearer: Viewer) -> Me:
-    """The name and role of the token."""
-    return Me(name=bearer.name, role=bearer.role)
+    reason: Reason = Field(default="", examples=["new tubing"])
 
 
 @router.get("/cell")
 async def get_cell(supervisor: Service, _: Viewer) -> CellView:
+    """Its state, the arm, the stations, the bottles in it, what to load next, and the alarms."""
     return cell_view(Situation(supervisor))
 
 
 @router.get("/plan")
-async def get_plan(supervisor: Service, _: Viewer) -> dict[str, Any]:
+async def get_plan(supervisor: Service, _: Viewer) -> PlanView:
     """The moves that have not begun, in seconds from `origin` in cell time."""
     with suppress(TimeoutError):
         await asyncio.wait_for(supervisor.replanner.settled(), PATIENCE)
     forecast = supervisor.forecast()
     plan = supervisor.rounds.with_bound(forecast) if forecast else Plan(())
-    return plan_document(plan) | {"origin": forecast.origin if forecast else supervisor.clock.now()}
+    origin = forecast.origin if forecast else supervisor.clock.now()
+    return PlanView(**plan_document(plan), origin=origin)
 
 
 @router.post("/cell/start")
 async def start(supervisor: Service, bearer: Operator) -> CellView:
     """Let the arm move. Refused while a move is in doubt."""
-    return await _act(supervisor, actions.start, bearer.name)
+
+    def decide(state: CellState) -> list[Event]:
+        if supervisor.stopping:
+            raise ConflictError("the supervisor is stopping")
+        return actions.start(state)
+
+    return await _act(supervisor, decide, bearer.name)
 
 
 @router.post("/cell/pause")
@@ -91,7 +93,7 @@ async def resolve(body: Resolution, supervisor: Service, bearer: Operator) -> Ce
 
 @router.post("/stations/{station}/disable")
 async def disable_station(
-    station: str, supervisor: Service, bearer: Operator, body: Outage | None = None
+    station: Station, supervisor: Service, bearer: Operator, body: Outage | None = None
 ) -> CellView:
     """Take a station out of service. The work is planned around it."""
     reason = body.reason if body else ""
@@ -100,14 +102,14 @@ async def disable_station(
 
 
 @router.post("/stations/{station}/enable")
-async def enable_station(station: str, supervisor: Service, bearer: Operator) -> CellView:
+async def enable_station(station: Station, supervisor: Service, bearer: Operator) -> CellView:
     """Put a station back in service."""
     decide = partial(actions.enable_station, cell=supervisor.cell, station=station)
     return await _act(supervisor, decide, bearer.name)
 
 
-@router.post("/alarms/{alarm}/acknowledge")
-async def acknowledge_alarm(alarm: int, supervisor: Service, bearer: Operator) -> CellView:
+@router.post("/alarms/{id}/acknowledge")
+async def acknowledge_alarm(alarm: Number, supervisor: Service, bearer: Operator) -> CellView:
     """A warning goes. A fault stays listed until its cause has gone."""
     return await _act(supervisor, partial(actions.acknowledge, alarm_id=alarm), bearer.name)
 

@@ -3,76 +3,84 @@
 import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
-from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request
+from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
 from fastapi.responses import StreamingResponse
+from sqlalchemy import Connection
 
 from supervisor.api.access import Service, Viewer
-from supervisor.api.bodies import Cursor, Limit, Page
+from supervisor.api.bodies import Cursor, Limit, Page, as_page
+from supervisor.api.keyring import Keyring
+from supervisor.api.limits import STREAMS
 from supervisor.errors import StoreError
-from supervisor.service import Supervisor
+from supervisor.feed import Feed
 from supervisor.store.log import LoggedEvent, events_after, last_event
-from supervisor.store.tokens import bearer_of
 
 router = APIRouter(tags=["events"])
+AFTER = Query(description="The `id` of the last event that you have")
 
-MOST_STREAMS = 64
 HEARTBEAT_SECONDS = 5
 
 
-@router.get("/events")
+class EventStream(StreamingResponse):
+    media_type = "text/event-stream"
+
+
+@router.get("/events", response_model=Page[LoggedEvent])
 async def list_events(
-    supervisor: Service, _: Viewer, after: Cursor = 0, limit: Limit = 100
-) -> Page[LoggedEvent]:
-    found = await supervisor.database.browse(partial(events_after, after=after, limit=limit + 1))
-    following = str(found[limit - 1].id) if len(found) > limit else None
-    return Page[LoggedEvent](items=found[:limit], next=following)
+    supervisor: Service, _: Viewer, after: Annotated[Cursor, AFTER] = 0, limit: Limit = 100
+) -> Response:
+    """The log, oldest first. `next` is null when you have caught up: keep the last `id`."""
+
+    def page(connection: Connection) -> Response:
+        found = events_after(connection, after, limit + 1)
+        following = str(found[limit - 1].id) if found[limit:] else None
+        return as_page(found[:limit], following)
+
+    return await supervisor.database.browse(page)
 
 
-async def _a_place(request: Request) -> AsyncIterator[None]:
-    streams: set[int] = request.app.state.streams
-    if len(streams) >= MOST_STREAMS:
-        raise HTTPException(
-            429, f"at most {MOST_STREAMS} streams may be open", {"Retry-After": "5"}
-        )
-    streams.add(id(request))
+async def _place_for_a_stream(request: Request) -> AsyncIterator[None]:
+    shared = request.app.state
+    if shared.streams >= STREAMS:
+        raise HTTPException(429, f"at most {STREAMS} streams may be open", {"Retry-After": "5"})
+    shared.streams += 1
     try:
         yield
     finally:
-        streams.remove(id(request))
+        shared.streams -= 1
 
 
-@router.get("/events/stream", response_class=StreamingResponse)
+@router.get(
+    "/events/stream", response_class=EventStream, dependencies=[Depends(_place_for_a_stream)]
+)
 async def stream_events(
     request: Request,
     supervisor: Service,
     _: Viewer,
-    __: Annotated[None, Depends(_a_place)],
-    after: Annotated[int | None, Query(ge=0, lt=2**63)] = None,
-    last_event_id: Annotated[int | None, Header(ge=0, lt=2**63)] = None,
-) -> StreamingResponse:
-    """Server-sent events: those after `Last-Event-ID`, or else `after`, or else from now on."""
+    after: Annotated[Cursor | None, AFTER] = None,
+    last_event_id: Annotated[Cursor | None, Header(description="It goes before `after`")] = None,
+) -> EventStream:
+    """Server-sent events, each with its `id` and its JSON as `data`. By default, from now on."""
     cursor = after if last_event_id is None else last_event_id
     if cursor is None:
         cursor = await supervisor.database.read(last_event)
-    token = request.headers["authorization"].split()[-1]
-    return StreamingResponse(_messages(supervisor, token, cursor), media_type="text/event-stream")
+    messages = _messages(supervisor.feed, cursor, request.app.state.keyring, request.state.token)
+    return EventStream(messages, headers={"X-Accel-Buffering": "no"})
 
 
-async def _messages(supervisor: Supervisor, token: str, cursor: int) -> AsyncIterator[str]:
+async def _messages(feed: Feed, cursor: int, keyring: Keyring, token: str) -> AsyncIterator[str]:
     yield ": open\n\n"
     last_word = time.monotonic()
     with suppress(StoreError):
-        while not supervisor.feed.closed:
-            events = await supervisor.feed.after(cursor)
-            if not await supervisor.database.read(partial(bearer_of, token=token)):
+        while not feed.closed:
+            events = await feed.after(cursor)
+            if not await keyring.bearer(token):
                 return
-            if events or time.monotonic() - last_word > HEARTBEAT_SECONDS:
+            if events:
+                cursor, last_word = events[-1].id, time.monotonic()
+                yield "".join(f"id: {e.id}\ndata: {e.model_dump_json()}\n\n" for e in events)
+            elif time.monotonic() - last_word >= HEARTBEAT_SECONDS:
                 last_word = time.monotonic()
-                cursor = events[-1].id if events else cursor
-                yield (
-                    "".join(f"id: {e.id}\ndata: {e.model_dump_json()}\n\n" for e in events)
-                    or ": alive\n\n"
-                )
+                yield ": alive\n\n"

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from pydantic import AwareDatetime, BaseModel, Field
+from pydantic import BaseModel, Field
 
-from supervisor.api.bodies import Cursor, Limit
+from supervisor.api.bodies import Cursor, Limit, Moment
 from supervisor.state.sample import SampleState
 from supervisor.store.history import Search
 
@@ -15,10 +15,10 @@ class SampleFilter(BaseModel):
     state: list[SampleState] = Field(default=[], max_length=100, description="May be repeated")
     type: str = Field(default="", max_length=128, description="The code of a sample type")
     urgency: int | None = Field(default=None, ge=0, le=2)
-    since: AwareDatetime | None = Field(
+    since: Moment | None = Field(
         default=None, description="Ended, or if unfinished registered, at or after this time"
     )
-    before: AwareDatetime | None = Field(default=None, description="Likewise, before this time")
+    before: Moment | None = Field(default=None, description="Likewise, before this time")
     order: Literal["oldest", "newest"] = Field(default="oldest", description="By registration")
 
     def search(self) -> Search:
@@ -36,4 +36,4 @@ class SampleFilter(BaseModel):
 
 class SamplePaging(SampleFilter):
     limit: Limit = 100
-    cursor: Cursor = 0
+    cursor: Cursor = Field(default=0, description="`next` of the page before")

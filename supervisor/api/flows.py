@@ -1,58 +1,61 @@
 """The route that registers samples."""
 
-import asyncio
-
 from fastapi import APIRouter, Request, Response
-from fastapi.exceptions import RequestValidationError
-from pydantic import AwareDatetime, BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field
 
 from supervisor.api.access import Lims, Service
-from supervisor.api.bodies import Body
+from supervisor.api.flow_body import Rows, read_json, read_worklist
+from supervisor.api.limits import BODY_BYTES
 from supervisor.api.sample_view import SampleSummary, summary
 from supervisor.api.situation import Situation
-from supervisor.files.worklists import read_worklist
-from supervisor.state.sample import Registration
+from supervisor.api.uploads import read_aside, table_content
 
 router = APIRouter(tags=["samples"])
 
-
-class NewSample(Body):
-    id: str = Field(min_length=1, max_length=128)
-    type: str = Field(min_length=1, max_length=128)
-    position: int | None = Field(default=None, strict=True)
-    urgency: int | None = Field(default=None, ge=0, le=2, strict=True)
-    sampled_at: AwareDatetime | None = None
-
-
-class Flow(Body):
-    samples: list[NewSample] = Field(min_length=1, max_length=1000)
+EXAMPLE = {
+    "samples": [
+        {"id": "L-1", "type": "26", "position": 37},
+        {"id": "2026/0312", "type": "308", "urgency": 0, "sampled_at": "2026-03-05T08:30:00+01:00"},
+    ]
+}
+CONTENT = {
+    "application/json": {"schema": {"$ref": "#/components/schemas/Flow"}, "example": EXAMPLE},
+    **table_content("id,type,position\r\nL-2,26,38\r\nL-3,308,\r\n"),
+}
 
 
 class Registered(BaseModel):
     registered: int = Field(description="How many of the samples were new")
-    samples: list[SampleSummary] = Field(description="Those of the flow that are unfinished")
+    samples: list[SampleSummary] = Field(
+        description="Those of the flow that are unfinished. `expected_end` is null here"
+    )
 
 
-@router.post("/flows", status_code=201)
+@router.post(
+    "/flows",
+    status_code=201,
+    response_description="At least one sample was new",
+    responses={200: {"model": Registered, "description": "All had been registered before"}},
+    openapi_extra={"requestBody": {"required": True, "content": CONTENT}},
+)
 async def register_flow(
     request: Request, response: Response, supervisor: Service, bearer: Lims
 ) -> Registered:
-    """All or nothing. The same again changes nothing, and answers 200."""
-    body = await request.body()
-    if "json" in request.headers.get("content-type", "json"):
-        try:
-            flow = Flow.model_validate_json(body)
-        except ValidationError as error:
-            errors = [{**item, "loc": ("body", *item["loc"])} for item in error.errors()]
-            raise RequestValidationError(errors) from None
-        rows = {row: Registration(**vars(asked)) for row, asked in enumerate(flow.samples, start=1)}
-    else:
-        rows = {
-            r.row: Registration(r.id, r.type, r.position, r.urgency, r.sampled_at)
-            for r in await asyncio.to_thread(read_worklist, body)
-        }
-    new = await supervisor.register(rows, bearer.name)
+    """All or nothing: a 422 names each bad row. The same again changes nothing, and answers 200.
+
+    A known `id` with other content is a 409. The body is JSON, or a worklist as CSV, TSV or xlsx.
+    """
+    rows = await _rows(request)
+    new = await supervisor.register(rows.good, bearer.name, rows.flaws)
     response.status_code = 201 if new else 200
-    situation = Situation(supervisor)
-    active = (situation.state.samples.get(asked.id) for asked in rows.values())
+    situation = Situation(supervisor, with_forecast=False)
+    active = (situation.state.samples.get(asked.id) for asked in rows.good.values())
     return Registered(registered=new, samples=[summary(s, situation) for s in active if s])
+
+
+async def _rows(request: Request) -> Rows:
+    body = await request.body()
+    # `curl -d` calls JSON a form, and no worklist starts with a brace.
+    if "json" not in request.headers.get("content-type", "") and body.lstrip()[:1] != b"{":
+        return await read_aside(request, read_worklist)
+    return read_json(body) if len(body) <= BODY_BYTES else await read_aside(request, read_json)

@@ -1,43 +1,111 @@
-"""Routes of the treatment table."""
+"""Routes of the treatment table. A sample keeps the treatment that it was registered with."""
 
-import asyncio
 from functools import partial
+from typing import Annotated
 
-from fastapi import APIRouter, Request
-from pydantic import BaseModel
+from fastapi import APIRouter, Path, Query, Request
+from pydantic import BaseModel, ConfigDict, Field
+from sqlalchemy import Connection
 
 from supervisor.api.access import Lims, Service, Viewer
-from supervisor.api.bodies import Limit, Page
+from supervisor.api.bodies import Key, Limit, Page, StrictRoute
+from supervisor.api.downloads import CsvFile, saved_as
+from supervisor.api.limits import PAGE_ITEMS
+from supervisor.api.uploads import read_aside, table_content
 from supervisor.cell.treatment import Treatment
-from supervisor.files.treatments import read_treatments
-from supervisor.store.sample_types import list_types
+from supervisor.errors import Flaw, InputError
+from supervisor.files.treatments import read_treatments, write_treatments
+from supervisor.store.sample_types import find_type, list_types, retire_type
 
-router = APIRouter(tags=["sample types"])
+router = APIRouter(tags=["sample types"], route_class=StrictRoute)
+Code = Annotated[Key, Path(description="Percent-encoded; it may hold slashes", examples=["26"])]
+
+EXAMPLE = Treatment(
+    code="26", name="Brine", urgency=1, bottle="PLT500", matrix="SAUMURE", pump_s=600, lane=4
+)
 
 
 class Imported(BaseModel):
     imported: int
 
 
-@router.post("/sample-types/import")
-async def import_types(request: Request, supervisor: Service, bearer: Lims) -> Imported:
-    """The body is the file's bytes. Types are added or updated by code."""
-    treatments = await asyncio.to_thread(read_treatments, await request.body(), supervisor.cell)
+class SampleType(Treatment):
+    retired: bool = Field(description="No new sample may be of this type")
+
+
+class EditedType(Treatment):
+    """What a GET has given can be changed and sent back."""
+
+    model_config = ConfigDict(strict=True, json_schema_extra={"examples": [EXAMPLE.model_dump()]})
+
+    code: str = Field(default="", max_length=128, description="If given, the same as in the path")
+    retired: bool = False
+
+
+@router.post(
+    "/sample-types/import",
+    openapi_extra={
+        "requestBody": {"required": True, "content": table_content(write_treatments([EXAMPLE]))}
+    },
+)
+async def import_sample_types(request: Request, supervisor: Service, bearer: Lims) -> Imported:
+    """The body is a treatment table as CSV, TSV or xlsx. Types are added or updated by code."""
+    treatments = await read_aside(request, partial(read_treatments, cell=supervisor.cell))
     await supervisor.save_types(treatments, bearer.name)
     return Imported(imported=len(treatments))
 
 
-class SampleType(Treatment):
-    retired: bool
-
-
 @router.get("/sample-types")
 async def list_sample_types(
-    supervisor: Service, _: Viewer, limit: Limit = 1000, cursor: str = ""
+    supervisor: Service,
+    _: Viewer,
+    limit: Limit = PAGE_ITEMS,
+    cursor: Annotated[str, Query(max_length=128, description="`next` of the page before")] = "",
 ) -> Page[SampleType]:
-    """In order of code, the retired ones too."""
+    """In order of code as text, the retired ones too."""
     found = await supervisor.database.browse(partial(list_types, after=cursor, limit=limit + 1))
-    items = [SampleType(**vars(treatment), retired=retired) for treatment, retired in found]
-    return Page[SampleType](
-        items=items[:limit], next=items[limit - 1].code if items[limit:] else None
+    items = [_shown(*stored) for stored in found[:limit]]
+    return Page[SampleType](items=items, next=items[-1].code if found[limit:] else None)
+
+
+@router.get("/sample-types.csv", response_class=CsvFile)
+async def export_sample_types(supervisor: Service, _: Viewer) -> CsvFile:
+    """The types in use, as a table that can be imported again or given to `a465 plan`."""
+
+    def table(connection: Connection) -> str:
+        return write_treatments(t for t, retired in list_types(connection) if not retired)
+
+    return CsvFile([await supervisor.database.browse(table)], headers=saved_as("sample-types"))
+
+
+@router.get("/sample-types/{code:path}")
+async def get_sample_type(code: Code, supervisor: Service, _: Viewer) -> SampleType:
+    """One type, in use or retired."""
+    return _shown(*await supervisor.database.read(partial(find_type, code=code)))
+
+
+@router.put("/sample-types/{code:path}")
+async def save_sample_type(
+    code: Code, body: EditedType, supervisor: Service, bearer: Lims
+) -> SampleType:
+    """Add a type or replace it. Samples that are registered already are not changed."""
+    treatment = Treatment(**body.model_dump(exclude={"code", "retired"}), code=code)
+    flaws = supervisor.cell.flaws(treatment)
+    if body.code not in ("", code):
+        flaws.append(Flaw(f"the path says {code!r}", field="code", value=body.code))
+    if flaws:
+        raise InputError("the type was not saved", flaws)
+    await supervisor.save_types([treatment], bearer.name, retired=body.retired)
+    return _shown(treatment, body.retired)
+
+
+@router.delete("/sample-types/{code:path}")
+async def retire_sample_type(code: Code, supervisor: Service, bearer: Lims) -> SampleType:
+    """No new sample may be of this type. Saving or importing it again brings it back."""
+    return _shown(
+        await supervisor.administer(partial(retire_type, code=code, actor=bearer.name)), True
     )
+
+
+def _shown(treatment: Treatment, retired: bool) -> SampleType:
+    return SampleType(**vars(treatment), retired=retired)

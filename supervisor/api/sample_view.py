@@ -67,7 +67,7 @@ def summary(sample: Sample, situation: Situation) -> SampleSummary:
         state=sample.state,
         station=sample.at.station if sample.at else None,
         position=sample.at.position if sample.at else None,
-        moving=situation.state.is_moving(sample),
+        moving=not sample.has_ended and situation.state.is_moving(sample),
         open=sample.is_open,
         task=work.task if work else None,
         task_seconds=work.seconds if work else None,
@@ -81,7 +81,6 @@ def summary(sample: Sample, situation: Situation) -> SampleSummary:
 
 
 def view(sample: Sample, situation: Situation) -> SampleView:
-    sample = situation.state.samples.get(sample.id, sample)
     return SampleView(
         **vars(summary(sample, situation)),
         treatment=sample.treatment,

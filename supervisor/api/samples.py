@@ -4,13 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query
+from fastapi import APIRouter, Path, Query, Response
 from pydantic import Field
+from sqlalchemy import Connection
 
 from supervisor.actions import registration
 from supervisor.actions import samples as actions
 from supervisor.api.access import Lims, Operator, Service, Viewer
-from supervisor.api.bodies import Body, Page
+from supervisor.api.bodies import Body, Page, RackPosition, Reason, StrictRoute, Urgency, as_page
 from supervisor.api.filters import SamplePaging
 from supervisor.api.sample_view import SampleView, view
 from supervisor.api.situation import Situation
@@ -19,40 +20,42 @@ from supervisor.state.event import Event
 from supervisor.state.sample import Sample
 from supervisor.store.history import find_samples
 
-router = APIRouter(tags=["samples"])
-Id = Annotated[str, Path(alias="id", description="Percent-encoded; it may hold slashes")]
+router = APIRouter(tags=["samples"], route_class=StrictRoute)
+Id = Annotated[
+    str, Path(alias="id", description="Percent-encoded; it may hold slashes", examples=["L-1"])
+]
 
 
 class Position(Body):
-    position: int = Field(strict=True)
+    position: RackPosition
 
 
 class Cancellation(Body):
-    reason: str = Field(default="", max_length=256)
+    reason: Reason = Field(default="", examples=["sampled twice"])
 
 
 class NewUrgency(Body):
-    urgency: int = Field(ge=0, le=2, strict=True)
+    urgency: Urgency
 
 
-@router.get("/samples")
+@router.get("/samples", response_model=Page[SampleView])
 async def list_samples(
     asked: Annotated[SamplePaging, Query()], supervisor: Service, _: Viewer
-) -> Page[SampleView]:
+) -> Response:
     """Past and present samples, in order of registration."""
-    limit = asked.limit
-    found = await supervisor.database.browse(
-        partial(find_samples, search=asked.search(), cursor=asked.cursor, limit=limit + 1)
-    )
-    situation = Situation(supervisor)
-    return Page[SampleView](
-        items=[view(sample, situation) for sample in found[:limit]],
-        next=str(found[limit - 1].number) if len(found) > limit else None,
-    )
+    situation, limit = Situation(supervisor).complete(), asked.limit
+
+    def page(connection: Connection) -> Response:
+        found = find_samples(connection, asked.search(), asked.cursor, limit + 1)
+        items = [view(sample, situation) for sample in found[:limit]]
+        return as_page(items, str(found[limit - 1].number) if found[limit:] else None)
+
+    return await supervisor.database.browse(page)
 
 
 @router.get("/samples/{id:path}")
 async def get_sample(sample_id: Id, supervisor: Service, _: Viewer) -> SampleView:
+    """Where it is, why it waits, when it will be done, and its trail and results."""
     return view(await _find(supervisor, sample_id), Situation(supervisor))
 
 
@@ -76,6 +79,7 @@ async def cancel(
 async def change_urgency(
     sample_id: Id, body: NewUrgency, supervisor: Service, bearer: Lims
 ) -> SampleView:
+    """The work is planned anew for it."""
     action = partial(actions.set_urgency, urgency=body.urgency)
     return await _act(supervisor, sample_id, action, bearer.name)
 

@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 from functools import cached_property
+from typing import Self
 
 from supervisor.cell.config import task_at
 from supervisor.planning.agenda import Forecast
@@ -13,7 +14,8 @@ from supervisor.state.sample import Sample, Spot
 class Situation:
     """Made for one answer. Each part is worked out only if that answer needs it."""
 
-    def __init__(self, supervisor: Supervisor) -> None:
+    def __init__(self, supervisor: Supervisor, *, with_forecast: bool = True) -> None:
+        self._with_forecast = with_forecast
         self.supervisor = supervisor
         self.cell = supervisor.cell
         self.state = supervisor.state
@@ -26,7 +28,7 @@ class Situation:
 
     @cached_property
     def forecast(self) -> Forecast | None:
-        return self.supervisor.forecast()
+        return self.supervisor.forecast() if self._with_forecast else None
 
     @cached_property
     def to_load(self) -> dict[str, int]:
@@ -35,6 +37,11 @@ class Situation:
     @cached_property
     def next_station(self) -> dict[str, str]:
         return {leg.sample: leg.target for leg in reversed(self.supervisor.agenda.legs)}
+
+    def complete(self) -> Self:
+        """With all that asks the supervisor worked out, so that another thread may use it."""
+        _ = self.forecast, self.to_load, self.next_station
+        return self
 
     def date(self, time: float) -> datetime:
         """The wall time of a moment in cell time."""

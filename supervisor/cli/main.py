@@ -1,14 +1,15 @@
 """The entry point. Commands import what they need when they run, so that help is instant."""
 
+import os
+import signal
 import sys
-from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from planner.plan import PlanError
 from planner.problem import ProblemError
-from supervisor.cli import hardware, planning, service, simulate, tokens
+from supervisor.cli import backups, hardware, planning, service, simulate, tokens
 from supervisor.errors import RefusalError
 
 app = typer.Typer(
@@ -17,13 +18,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for commands in (service, planning, simulate, hardware):
+for commands in (service, planning, simulate, hardware, backups):
     app.add_typer(commands.app)
 app.add_typer(tokens.app, name="token")
 
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         print(f"a465 {version('a465-cell')}")
         raise typer.Exit
 
@@ -44,7 +47,23 @@ def _a465(
 def main(arguments: list[str] | None = None) -> None:
     """Bad input exits with 2, and a broken plan with 1."""
     try:
-        app(arguments, prog_name="a465")
+        try:
+            app(arguments, prog_name="a465")
+        finally:
+            sys.stdout.flush()
     except (RefusalError, ProblemError, PlanError) as error:
-        print(f"a465: {error}", file=sys.stderr)
-        sys.exit(1 if isinstance(error, PlanError) else 2)
+        _fail(str(error), 1 if isinstance(error, PlanError) else 2)
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
+    except OSError as error:
+        # What is left in the buffer would fail once more, with a traceback, as Python exits.
+        if not error.filename:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if isinstance(error, BrokenPipeError):
+            sys.exit(128 + signal.SIGPIPE)
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print(f"a465: {message}", file=sys.stderr)
+    sys.exit(status)

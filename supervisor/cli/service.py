@@ -1,16 +1,25 @@
 """Commands that run the supervisor."""
 
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 import typer
+
+from supervisor.api.limits import REQUESTS_PER_SECOND
 
 app = typer.Typer()
 
 DataFolder = Annotated[
-    Path, typer.Option("--data", metavar="DIR", help="The folder of the database; made if need be.")
+    Path, typer.Option("--data", metavar="DIR", envvar="A465_DATA", help="The data folder.")
 ]
-Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
+NewDataFolder = Annotated[
+    Path,
+    typer.Option(
+        "--data", metavar="DIR", envvar="A465_DATA", help="The data folder; made if need be."
+    ),
+]
+NETWORK, SIMULATION, LOG = "Network", "Simulation", "Log"
 FASTEST = 10_000
 
 
@@ -23,9 +32,14 @@ def _speed(value: float | None) -> float | None:
 @app.command()
 def demo(
     port: Annotated[
-        int | None, typer.Option(min=0, max=65535, help="By default 8465, or any if that is taken.")
+        int | None,
+        typer.Option(
+            metavar="N", min=0, max=65535, help="By default 8465, or any if that is taken."
+        ),
     ] = None,
-    speed: Annotated[float, typer.Option(callback=_speed, help="Times real speed.")] = 60,
+    speed: Annotated[
+        float, typer.Option(metavar="X", callback=_speed, help="Times real speed.")
+    ] = 60,
     exit_when_done: Annotated[
         bool, typer.Option("--exit-when-done", help="End after the summary.")
     ] = False,
@@ -38,30 +52,72 @@ def demo(
     asyncio.run(demo(port, speed, exit_when_done=exit_when_done))
 
 
+def _setting(
+    flag: str, metavar: str | None, text: str, panel: str | None = None, **more: Any
+) -> Any:
+    """An option that a service's environment can give too: `--tls-key` is A465_TLS_KEY."""
+    variable = "A465_" + flag.removeprefix("--").replace("-", "_").upper()
+    return typer.Option(
+        flag, metavar=metavar, help=text, envvar=variable, rich_help_panel=panel, **more
+    )
+
+
 @app.command()
 def serve(
-    data: DataFolder,
+    data: NewDataFolder,
     config: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The cell file. SICP without one.")
+        Path | None, _setting("--config", "FILE", "The cell file.", show_default="the SICP cell")
     ] = None,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Port = 8465,
+    host: Annotated[
+        str, _setting("--host", "H", "The address to listen on; 0.0.0.0 for all.", NETWORK)
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, _setting("--port", "N", "0 takes any free port.", NETWORK, min=0, max=65535)
+    ] = 8465,
+    tls_cert: Annotated[
+        Path | None, _setting("--tls-cert", "FILE", "Serve HTTPS with this PEM chain.", NETWORK)
+    ] = None,
+    tls_key: Annotated[
+        Path | None, _setting("--tls-key", "FILE", "Its key, if not in that file.", NETWORK)
+    ] = None,
+    rate_limit: Annotated[
+        int, _setting("--rate-limit", "N", "Requests a second for each token.", NETWORK, min=1)
+    ] = REQUESTS_PER_SECOND,
     simulate: Annotated[
-        bool, typer.Option("--simulate", help="Use simulated drivers, not the hardware.")
+        bool, _setting("--simulate", None, "Use simulated drivers, not the hardware.", SIMULATION)
     ] = False,
     speed: Annotated[
-        float | None, typer.Option(callback=_speed, help="With --simulate: times real speed.")
+        float | None, _setting("--speed", "X", "Times real speed.", SIMULATION, callback=_speed)
+    ] = None,
+    log_level: Annotated[
+        Literal["debug", "info", "warning", "error"],
+        _setting("--log-level", "LEVEL", "debug (with each GET), info, warning or error.", LOG),
+    ] = "info",
+    log_format: Annotated[
+        Literal["json", "text"] | None,
+        _setting("--log-format", "FORMAT", "json or text.", LOG, show_default="text on a terminal"),
     ] = None,
 ) -> None:
-    """Run the supervisor and its REST API. The cell comes up paused."""
-    import asyncio
-    import logging
+    """Run the supervisor, with its REST API and console.
 
-    from supervisor.cell.file import load_cell
-    from supervisor.server import Settings, serve
-
+    The cell comes up paused. Ctrl-C or SIGTERM lets the move under way end, and then stops.
+    """
     if speed and not simulate:
         raise typer.BadParameter("it needs --simulate", param_hint="--speed")
-    logging.basicConfig(level=logging.INFO)
+    if tls_key and not tls_cert:
+        raise typer.BadParameter("it needs --tls-cert", param_hint="--tls-key")
+
+    import asyncio
+
+    from supervisor.cell.file import load_cell
+    from supervisor.listener import tls_context
+    from supervisor.logs import logging_to_stderr
+
+    cell, tls = load_cell(config), tls_context(tls_cert, tls_key) if tls_cert else None
+
+    from supervisor.server import Settings, serve
+
     simulate_at = (speed or 1) if simulate else None
-    asyncio.run(serve(Settings(load_cell(config), data, host, port, simulate_at)))
+    as_json = log_format == "json" if log_format else not sys.stderr.isatty()
+    with logging_to_stderr(log_level, as_json=as_json):
+        asyncio.run(serve(Settings(cell, data, host, port, simulate_at, tls, rate_limit)))

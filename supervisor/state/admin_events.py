@@ -11,7 +11,35 @@ class TypesSaved(Event):
 
 
 @dataclass(frozen=True)
+class TypeRetired(Event):
+    code: str
+
+
+@dataclass(frozen=True)
 class TokenCreated(Event):
+    id: int
     token: str
     """Its name."""
     role: str
+
+
+@dataclass(frozen=True)
+class TokenRevoked(Event):
+    id: int
+    token: str
+
+
+@dataclass(frozen=True)
+class WebhookAdded(Event):
+    id: int
+    host: str
+
+
+@dataclass(frozen=True)
+class WebhookRemoved(Event):
+    id: int
+
+
+@dataclass(frozen=True)
+class DatabaseRestored(Event):
+    backup: str

@@ -2,27 +2,26 @@
 
 import asyncio
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event
-from sqlalchemy.exc import DBAPIError
 
 from supervisor.errors import StoreError
+from supervisor.store.failures import failing_as
+from supervisor.store.folder import FILE_NAME, make_folder, make_private
 from supervisor.store.upgrade import upgrade
 
 T = TypeVar("T")
-FILE_NAME = "cell.db"
 READERS = 2
 
 
 class Database:
     """Opening it makes the folder if need be, and brings the schema up to date."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, may_upgrade: bool = True) -> None:
         self.path = folder / FILE_NAME
         # Taking the write lock at BEGIN makes a writer wait for another process, such as
         # `a465 token create`. Taking it at the first write would fail as "database is locked".
@@ -32,10 +31,10 @@ class Database:
         self._reading = ThreadPoolExecutor(READERS, "store-reader")
         self._browsing = ThreadPoolExecutor(1, "store-browser")
         try:
-            with self._failing_as("open"):
-                folder.mkdir(mode=0o750, parents=True, exist_ok=True)
-                with self._writer.begin() as connection:
-                    upgrade(connection, self.path)
+            make_folder(folder)
+            with failing_as("open", self.path):
+                make_private(self.path)
+                upgrade(self._writer, self.path, allowed=may_upgrade)
         except StoreError:
             self.close()
             raise
@@ -54,11 +53,11 @@ class Database:
         return await loop.run_in_executor(self._writing, self.write_now, change)
 
     def read_now(self, query: Callable[[Connection], T]) -> T:
-        with self._failing_as("read"), self._reader.begin() as connection:
+        with failing_as("read", self.path), self._reader.begin() as connection:
             return query(connection)
 
     def write_now(self, change: Callable[[Connection], T]) -> T:
-        with self._failing_as("write"), self._writer.begin() as connection:
+        with failing_as("write", self.path), self._writer.begin() as connection:
             return change(connection)
 
     def close(self) -> None:
@@ -74,15 +73,6 @@ class Database:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    @contextmanager
-    def _failing_as(self, verb: str) -> Iterator[None]:
-        try:
-            yield
-        except DBAPIError as error:
-            raise StoreError(f"cannot {verb} {self.path}: {error.orig}") from error
-        except (OSError, sqlite3.Error) as error:
-            raise StoreError(f"cannot {verb} {self.path}: {error}") from error
-
 
 def _engine(path: Path, begin: str, connections: int) -> Engine:
     engine = create_engine(
@@ -97,6 +87,8 @@ def _engine(path: Path, begin: str, connections: int) -> Engine:
     def configure(connection: sqlite3.Connection, _: Any) -> None:
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
+        # The log grows while a backup is read, and would otherwise keep that size for ever.
+        connection.execute("PRAGMA journal_size_limit = 16777216")
 
     @event.listens_for(engine, "begin")
     def start(connection: Connection) -> None:

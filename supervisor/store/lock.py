@@ -7,13 +7,15 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from supervisor.errors import StoreError
+from supervisor.store.folder import make_folder, make_private
 
 
 @contextmanager
 def sole_use(folder: Path) -> Iterator[None]:
     """The kernel drops the lock when the process dies, so a crash leaves nothing to clean up."""
+    make_folder(folder)
     try:
-        folder.mkdir(mode=0o750, parents=True, exist_ok=True)
+        make_private(folder / "lock")
         lock = (folder / "lock").open("a+")
     except OSError as error:
         raise StoreError(f"cannot use {folder} as the data folder: {error.strerror}") from None

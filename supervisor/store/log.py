@@ -2,16 +2,19 @@
 
 import json
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from pydantic import BaseModel, Field
 from pydantic_core import to_json
 from sqlalchemy import Connection, func, insert, select
 
-from supervisor.state.event import Entry
+from supervisor.state.event import Entry, Event, Stamp
 from supervisor.store import schema
+from supervisor.store.state import load_cell_time
 
+COMMAND_LINE = "command line"
+"""The actor of what is done with no token, by whoever may open the data folder."""
 _APPEND = insert(schema.events)
 
 
@@ -36,6 +39,12 @@ def append(connection: Connection, entries: Sequence[Entry]) -> None:
         for entry in entries
     ]
     connection.execute(_APPEND, rows)
+
+
+def note(connection: Connection, event: Event, actor: str) -> None:
+    """Log a change that leaves the state of the cell alone, and so needs no running supervisor."""
+    stamp = Stamp(load_cell_time(connection, 1), datetime.now(UTC), actor)
+    append(connection, [Entry(stamp, event)])
 
 
 def events_after(connection: Connection, after: int, limit: int) -> list[LoggedEvent]:

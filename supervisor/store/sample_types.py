@@ -2,16 +2,44 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import Connection, false, insert, select
+from sqlalchemy import Connection, bindparam, false, insert, select
 
 from supervisor.cell.treatment import Treatment
-from supervisor.store import schema
+from supervisor.errors import NotFoundError
+from supervisor.state.admin_events import TypeRetired
+from supervisor.store import log, schema
+
+_IN_USE = select(schema.sample_types.c.document).where(
+    schema.sample_types.c.code.in_(bindparam("codes")), schema.sample_types.c.retired == false()
+)
 
 
-def save_types(connection: Connection, treatments: Sequence[Treatment]) -> None:
-    """Adds or replaces by code. A retired type comes back into use."""
-    rows = [{"code": t.code, "retired": False, "document": t.model_dump_json()} for t in treatments]
+def save_types(
+    connection: Connection, treatments: Sequence[Treatment], *, retired: bool = False
+) -> None:
+    """Adds or replaces by code, so a retired type comes back into use."""
+    rows = [
+        {"code": t.code, "retired": retired, "document": t.model_dump_json()} for t in treatments
+    ]
     connection.execute(insert(schema.sample_types).prefix_with("OR REPLACE"), rows)
+
+
+def find_type(connection: Connection, code: str) -> tuple[Treatment, bool]:
+    """With whether it is retired."""
+    table = schema.sample_types
+    row = connection.execute(select(table).where(table.c.code == code)).first()
+    if row is None:
+        raise NotFoundError(f"there is no sample type {code!r}")
+    return Treatment.model_validate_json(row.document), row.retired
+
+
+def retire_type(connection: Connection, code: str, actor: str) -> Treatment:
+    """Doing it twice changes nothing."""
+    treatment, retired = find_type(connection, code)
+    if not retired:
+        save_types(connection, [treatment], retired=True)
+        log.note(connection, TypeRetired(code), actor)
+    return treatment
 
 
 def list_types(
@@ -26,6 +54,5 @@ def list_types(
 
 
 def types_in_use(connection: Connection, codes: Sequence[str]) -> dict[str, Treatment]:
-    table = schema.sample_types
-    query = select(table.c.document).where(table.c.code.in_(codes), table.c.retired == false())
-    return {t.code: t for t in map(Treatment.model_validate_json, connection.scalars(query))}
+    documents = connection.scalars(_IN_USE, {"codes": codes})
+    return {t.code: t for t in map(Treatment.model_validate_json, documents)}

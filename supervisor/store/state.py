@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from pydantic import TypeAdapter
-from sqlalchemy import Connection, insert, select, true
+from sqlalchemy import Connection, bindparam, insert, select, true
 
 from supervisor.state.cell import CellState
 from supervisor.state.sample import Sample
@@ -15,6 +15,7 @@ from supervisor.store.clocks import Clocks
 CELL, SAMPLE, CLOCKS = TypeAdapter(CellState), TypeAdapter(Sample), TypeAdapter(Clocks)
 _SAVE_CELL = insert(schema.cell).prefix_with("OR REPLACE")
 _SAVE_SAMPLE = insert(schema.samples).prefix_with("OR REPLACE")
+_KNOWN = select(schema.samples.c.document).where(schema.samples.c.id.in_(bindparam("ids")))
 
 
 def load_state(connection: Connection) -> CellState:
@@ -33,8 +34,8 @@ def load_cell_time(connection: Connection, speed: float) -> float:
 
 def load_samples(connection: Connection, ids: Sequence[str]) -> dict[str, Sample]:
     """Those of these ids that are known, active or not."""
-    known = select(schema.samples.c.document).where(schema.samples.c.id.in_(ids))
-    return {sample.id: sample for sample in map(SAMPLE.validate_json, connection.scalars(known))}
+    documents = connection.scalars(_KNOWN, {"ids": ids})
+    return {sample.id: sample for sample in map(SAMPLE.validate_json, documents)}
 
 
 def save_state(connection: Connection, state: CellState, clocks: Clocks) -> None:

@@ -1,0 +1,86 @@
+"""Reading a flow, as JSON or as a worklist, into its good rows and what is wrong with the rest."""
+
+from dataclasses import dataclass, field
+
+from fastapi import HTTPException
+from pydantic import Field, ValidationError
+
+from supervisor.api.bodies import Body, Key, Moment, RackPosition, Urgency, parse_json
+from supervisor.api.limits import FLOW_ROWS, JSON_FLOW_BYTES
+from supervisor.api.problems import flaw_of
+from supervisor.errors import Flaw, InputError
+from supervisor.files import worklists
+from supervisor.files.table import Row, read_table
+from supervisor.state.sample import Registration
+
+
+class NewSample(Body):
+    id: Key = Field(description="The LIMS's own. Sending it again registers nothing twice")
+    type: Key = Field(description="The code of a sample type")
+    position: RackPosition | None = Field(default=None, description="If it is in the rack already")
+    urgency: Urgency | None = Field(default=None, description="By default that of its type")
+    sampled_at: Moment | None = Field(default=None, description="With its zone")
+
+
+class Flow(Body):
+    samples: list[NewSample] = Field(min_length=1, max_length=FLOW_ROWS)
+
+
+class _Envelope(Body):
+    samples: list[object] = Field(min_length=1)
+
+
+@dataclass
+class Rows:
+    """The good ones are still checked against the cell, so that one refusal names all."""
+
+    good: dict[int, Registration] = field(default_factory=dict)
+    flaws: list[Flaw] = field(default_factory=list)
+
+
+def read_json(body: bytes) -> Rows:
+    if len(body) > JSON_FLOW_BYTES:
+        raise HTTPException(413, f"a flow in JSON may have {JSON_FLOW_BYTES} bytes")
+    try:
+        samples = _Envelope.model_validate(parse_json(body)).samples
+    except ValidationError as error:
+        raise InputError('a flow is {"samples": […]}', _flaws(error)) from None
+    _check_length(len(samples))
+    rows = Rows()
+    for row, sample in enumerate(samples, start=1):
+        try:
+            rows.good[row] = Registration(**vars(NewSample.model_validate(sample)))
+        except ValidationError as error:
+            rows.flaws += _flaws(error, row)
+    return rows
+
+
+def read_worklist(body: bytes) -> Rows:
+    rows = Rows()
+
+    def keep(row: Row) -> worklists.WorklistRow:
+        _check_length(len(rows.good) + 1)
+        r = worklists._sample(row)
+        rows.good[r.row] = Registration(r.id, r.type, r.position, r.urgency, r.sampled_at)
+        return r
+
+    try:
+        read_table(body, worklists.LAYOUT, keep)
+    except InputError as error:
+        if not rows.good or not error.flaws:
+            raise
+        rows.flaws += error.flaws
+        for flaw in error.flaws:
+            rows.good.pop(flaw.row or 0, None)
+    return rows
+
+
+def _check_length(rows: int) -> None:
+    if rows > FLOW_ROWS:
+        raise InputError(f"a flow may have {FLOW_ROWS} samples: send the rest as another")
+
+
+def _flaws(error: ValidationError, row: int | None = None) -> list[Flaw]:
+    """No more than a sample has fields, however many unknown keys it brings."""
+    items = error.errors(include_url=False)[: len(NewSample.model_fields)]
+    return [flaw_of(item, item["loc"], row) for item in items]

@@ -1,0 +1,95 @@
+"""Routes that say where events are sent."""
+
+from datetime import datetime
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request
+from pydantic import AfterValidator, BaseModel, Field, HttpUrl
+
+from supervisor.api.access import Admin
+from supervisor.api.bodies import Body, Cursor, Number, Page, StrictRoute
+from supervisor.state.event import Event
+from supervisor.webhooks.courier import Courier
+from supervisor.webhooks.dispatch import Dispatch
+
+router = APIRouter(tags=["webhooks"], route_class=StrictRoute)
+
+
+def event_types() -> list[str]:
+    return sorted(object.__new__(kind).name for kind in Event.__subclasses__())
+
+
+def _known(name: str) -> str:
+    if name not in event_types():
+        raise ValueError(f"there is no such event; known are {', '.join(event_types())}")
+    return name
+
+
+def _plain(url: HttpUrl) -> HttpUrl:
+    if url.username or url.password:
+        raise ValueError("leave out the name and password: the signature tells who is sending")
+    return url
+
+
+class NewWebhook(Body):
+    url: Annotated[HttpUrl, AfterValidator(_plain)] = Field(examples=["https://lims.example/cell"])
+    types: list[Annotated[str, AfterValidator(_known)]] = Field(
+        default=[], max_length=100, description="Empty for all events", examples=[["sample_ended"]]
+    )
+    after: Annotated[Cursor, Field(strict=True)] | None = Field(
+        default=None, description="Start after this event; by default, from now on"
+    )
+
+
+class WebhookView(BaseModel):
+    id: int
+    url: str
+    types: list[str]
+    created_at: datetime
+    cursor: int = Field(description="The last event that was delivered, or is of another type")
+    failures: int = Field(description="Attempts at the next event that have failed")
+    last_error: str | None
+
+
+class CreatedWebhook(WebhookView):
+    secret: str = Field(description="To verify signatures with. It cannot be shown again")
+
+
+async def _dispatch(request: Request) -> Dispatch:
+    dispatch: Dispatch = request.app.state.dispatch
+    return dispatch
+
+
+Couriers = Annotated[Dispatch, Depends(_dispatch)]
+
+
+@router.get("/webhooks")
+async def list_webhooks(dispatch: Couriers, _: Admin) -> Page[WebhookView]:
+    """Each with how far its receiver has got, and why it fails if it does."""
+    return Page[WebhookView](items=[*map(_view, dispatch.couriers.values())], next=None)
+
+
+@router.post("/webhooks", status_code=201)
+async def add_webhook(body: NewWebhook, dispatch: Couriers, bearer: Admin) -> CreatedWebhook:
+    """Events are posted in order, signed as Standard Webhooks, each until it gets a 2xx."""
+    courier = await dispatch.add(str(body.url), body.types, body.after, bearer.name)
+    return CreatedWebhook(**vars(_view(courier)), secret=courier.webhook.secret)
+
+
+@router.delete("/webhooks/{id}", status_code=204)
+async def remove_webhook(number: Number, dispatch: Couriers, bearer: Admin) -> None:
+    """Nothing more is sent to it."""
+    await dispatch.remove(number, bearer.name)
+
+
+def _view(courier: Courier) -> WebhookView:
+    webhook = courier.webhook
+    return WebhookView(
+        id=webhook.id,
+        url=webhook.url,
+        types=[*webhook.types],
+        created_at=webhook.created_at,
+        cursor=courier.cursor,
+        failures=courier.failures,
+        last_error=courier.last_error,
+    )

@@ -1,0 +1,1 @@
+"""Sending the event log to receivers, as Standard Webhooks (standardwebhooks.com)."""

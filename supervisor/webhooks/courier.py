@@ -1,0 +1,100 @@
+"""Delivery to one receiver: in order, each event until it has been taken."""
+
+import asyncio
+import logging
+import time
+from contextlib import suppress
+from functools import partial
+
+import httpx
+
+from supervisor.errors import StoreError
+from supervisor.feed import PAGE
+from supervisor.service import Supervisor
+from supervisor.store.log import LoggedEvent
+from supervisor.store.webhooks import Webhook, save_cursor
+from supervisor.webhooks.message import signed
+
+logger = logging.getLogger(__name__)
+
+# In wall seconds.
+ANSWER_SECONDS = 15
+FIRST_RETRY, LONGEST_RETRY = 1.0, 60.0
+SAVE_SECONDS = 1
+"""The cursor is saved no more often, so a crash repeats at most so many seconds of deliveries."""
+LONGEST_ANSWER = 65_536
+
+
+class Courier:
+    def __init__(self, supervisor: Supervisor, webhook: Webhook) -> None:
+        self.webhook = webhook
+        self.cursor = webhook.cursor
+        self.failures = 0
+        """In a row, of the event after the cursor."""
+        self.last_error: str | None = None
+        self._supervisor = supervisor
+        self._saved = webhook.cursor
+        self._saved_at = 0.0
+        self._delivered = webhook.cursor
+
+    async def run(self, client: httpx.AsyncClient) -> None:
+        """Until cancelled, or until the feed closes."""
+        feed = self._supervisor.feed
+        while not feed.closed:
+            try:
+                events = await feed.after(self.cursor)
+            except StoreError:
+                await asyncio.sleep(FIRST_RETRY)
+                continue
+            for event in events:
+                if not self.webhook.types or event.type in self.webhook.types:
+                    await self._deliver(client, event)
+                self.cursor = event.id
+                await self._save_when_due()
+            await self._save_when_due()
+
+    async def save(self) -> None:
+        """A failure costs repeats after a restart, and no more."""
+        cursor, self._saved_at = self.cursor, time.monotonic()
+        if cursor != self._saved:
+            with suppress(StoreError):
+                change = partial(save_cursor, number=self.webhook.id, cursor=cursor)
+                await self._supervisor.administer(change)
+                self._saved = cursor
+
+    async def _save_when_due(self) -> None:
+        worth_it = self._delivered > self._saved or self.cursor - self._saved >= PAGE
+        if worth_it and time.monotonic() - self._saved_at >= SAVE_SECONDS:
+            await self.save()
+
+    async def _deliver(self, client: httpx.AsyncClient, event: LoggedEvent) -> None:
+        pause = FIRST_RETRY
+        while error := await self._attempt(client, event):
+            if error != self.last_error:
+                logger.warning("webhook %d is failing: %s", self.webhook.id, error)
+            self.failures += 1
+            self.last_error = error
+            await self.save()
+            await asyncio.sleep(pause)
+            pause = min(2 * pause, LONGEST_RETRY)
+        if self.failures:
+            logger.info("webhook %d works again", self.webhook.id)
+        self.failures, self.last_error, self._delivered = 0, None, event.id
+
+    async def _attempt(self, client: httpx.AsyncClient, event: LoggedEvent) -> str | None:
+        """What went wrong, if anything."""
+        headers, body = signed(event, self.webhook.secret, int(time.time()))
+        try:
+            async with (
+                asyncio.timeout(ANSWER_SECONDS),
+                client.stream("POST", self.webhook.url, headers=headers, content=body) as answer,
+            ):
+                # An answer that is read to its end leaves the connection fit for the next event.
+                async for _ in answer.aiter_raw():
+                    if answer.num_bytes_downloaded > LONGEST_ANSWER:
+                        break
+        except TimeoutError:
+            return f"no answer in {ANSWER_SECONDS} s"
+        except Exception as error:  # Nothing that a receiver does may end the supervisor.
+            return f"{type(error).__name__}: {error}"[:200]
+        return None if answer.is_success else f"the receiver answered {answer.status_code}"
