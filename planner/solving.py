@@ -18,7 +18,7 @@ from planner.scheduling import moves_of, order_of, plan_of
 from planner.search import Search
 from planner.untangling import refuse_full_targets
 
-LEAST_SHARE, LEAST_SECONDS = 0.5, 3.0
+LEAST_SHARE, LEAST_SECONDS = 0.5, 1.5
 """Loading and compiling count as planning time, but leave the search the smaller of these."""
 
 log = logging.getLogger(__name__)

@@ -10,10 +10,11 @@ from threading import Event
 
 import numpy as np
 
-from planner.methods.anneal.line import LINE, LineTables, walk_line
-from planner.methods.anneal.records import WALK, Record
+from planner.methods.anneal.kernels.line import LINE, walk_line
+from planner.methods.anneal.kernels.records import WALK, Record
+from planner.methods.anneal.kernels.walking import walk_on
+from planner.methods.anneal.line_tables import LineTables
 from planner.methods.anneal.tables import Tables
-from planner.methods.anneal.walking import walk_on
 from planner.search import CORES, Search
 
 Kernel = Callable[[Record, int, float], None]

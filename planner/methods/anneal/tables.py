@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.goal import Goal
 from planner.layout import NEVER, Hop
-from planner.methods.anneal.records import GIVES, HOP, TAKES, WALK, Record
+from planner.methods.anneal.kernels.records import GIVES, HOP, TAKES, WALK, Record
 from planner.model import Model, Order
 
 
@@ -31,7 +31,7 @@ class Tables:
         model = self.model
         dues = [*goal.dues, *[NEVER] * model.ranks]
         twins = {sample: group[0] for group in model.twins for sample in group}
-        arrays = {
+        arrays: dict[str, Any] = {
             "hops": self._rows,
             "needs": self._needs,
             "samples": [(*slots, twins[sample]) for sample, slots in enumerate(self._slots)],
@@ -42,6 +42,7 @@ class Tables:
             "levels": [*model.levels, *[2**30] * (TAKES + GIVES)],
             "bottles": list(zip(model.ready, self._first, strict=True)),
         }
+        arrays |= {f"trial_{name}": arrays[name] for name in ("order", "times", "bottles")}
         walks = np.zeros(1, WALK)
         for name, values in arrays.items():
             walks[name][0, : len(values)] = np.array(values, WALK[name].base)
@@ -51,7 +52,6 @@ class Tables:
         walks["sample_count"], walks["class_count"] = len(model.samples), model.ranks
         walks["seed"], walks["max_wait"], walks["frozen"] = seed, model.max_wait, goal.frozen
         walks["best_cost"]["excess"], walks["cursor"] = NEVER, 1
-        walks["trial_order"][0, : len(order) + 1] = arrays["order"]
         return walks
 
     def best_order(self, walks: Record) -> Order:

@@ -1,8 +1,8 @@
 """What a trial order costs."""
 
-from planner.methods.anneal.compiling import kernel
-from planner.methods.anneal.records import Record
-from planner.methods.anneal.timing import time_moves
+from planner.methods.anneal.kernels.compiling import kernel
+from planner.methods.anneal.kernels.records import Record
+from planner.methods.anneal.kernels.timing import time_moves
 
 
 @kernel

@@ -4,6 +4,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -54,7 +55,9 @@ def cache_folder() -> Path | None:
 
 def _cache_homes() -> list[Path]:
     given = [os.environ.get(name) for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")]
-    homes = [Path(home, "a465-cell") for home in (*given, os.path.expanduser("~/.cache")) if home]  # noqa: PTH111
+    with suppress(RuntimeError):  # a service's user may have no home
+        given.append(str(Path.home() / ".cache"))
+    homes = [Path(home, "a465-cell") for home in given if home]
     spare = Path(tempfile.gettempdir(), f"a465-cell-cache-{_user()}")
     return [home for home in homes if home.is_absolute()] + [spare]
 

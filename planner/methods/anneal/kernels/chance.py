@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from planner.methods.anneal.compiling import kernel
-from planner.methods.anneal.records import Record
+from planner.methods.anneal.kernels.compiling import kernel
+from planner.methods.anneal.kernels.records import Record
 
 # Knuth's generator. Unsigned, because the compiler assumes that signed numbers never overflow.
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)

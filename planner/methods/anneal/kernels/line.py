@@ -4,15 +4,11 @@ There a better plan needs whole samples to pass each other, which is a long way 
 A line is timed as if the arm were always at hand, so its times are exact only if moves take none.
 """
 
-from functools import cache
-
 import numpy as np
 
-from planner.layout import NEVER, Hop
-from planner.methods.anneal.chance import allowance, below
-from planner.methods.anneal.compiling import entry_point, kernel
-from planner.methods.anneal.records import HOPS, INDEX, MOVES, NUMBER, TIME, Record, record
-from planner.model import Model, Order
+from planner.methods.anneal.kernels.chance import allowance, below
+from planner.methods.anneal.kernels.compiling import entry_point, kernel
+from planner.methods.anneal.kernels.records import HOPS, INDEX, MOVES, NUMBER, TIME, Record, record
 from planner.validation import MAX_SAMPLES
 
 POSITIONS = 256
@@ -103,62 +99,3 @@ def time_line(walk: Record, line: Record, begin: int, keep: bool) -> int:
             ready, held, first, end = start + way.busy, way.writes, way.first_next, way.end_next
         finish = max(finish, ready)
     return int(finish)
-
-
-class LineTables:
-    """Numbers the ways of a model in which no bottle is part-way, has a cap or waits its turn."""
-
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self._hops: list[Hop] = []
-        self._rows: list[tuple[int, ...]] = []
-        self._positions: list[range] = []
-        self._position_count = NEVER_READ + 1
-        for pool in model.layout.pools:
-            first = self._position_count
-            self._position_count += min(pool.capacity, len(model.samples))
-            self._positions.append(range(first, self._position_count))
-        self._sources: dict[int, set[int]] = {}
-        for hop in {hop for own in model.hops for hop in own}:
-            self._sources.setdefault(hop.target, set()).add(hop.source)
-        self._ways = cache(self._list_ways)
-        self._entries = [
-            (max(ready, model.arm_free), *self._ways(hops))
-            for ready, hops in zip(model.ready, model.first, strict=True)
-        ]
-
-    def walk(self, order: Order, seed: int) -> Record:
-        """Raises ValueError if the cell has too many positions."""
-        if self._position_count > POSITIONS or len(self._rows) > HOPS:
-            raise ValueError("too many positions to search the line of samples")
-        line = list(dict.fromkeys(sample for sample, _ in order))
-        walks = np.zeros(1, LINE)
-        walks["ways"][0, : len(self._rows)] = np.array(self._rows, WAY)
-        walks["entries"][0, : len(line)] = np.array(self._entries, ENTRY)
-        walks["line"][0, : len(line)] = walks["best_line"][0, : len(line)] = line
-        walks["seed"], walks["sample_count"] = seed, len(line)
-        walks["position_count"], walks["best_finish"] = self._position_count, NEVER
-        return walks
-
-    def best_order(self, walks: Record) -> Order:
-        """By time. At equal times the earlier sample goes first, so positions are left in time."""
-        moves = zip(walks["starts"][0].tolist(), walks["taken"][0].tolist(), strict=True)
-        timed = []
-        for sample in walks["best_line"][0, : len(self._entries)].tolist():
-            for start, way in moves:
-                timed.append((start, sample, self._hops[way]))
-                if not self._hops[way].next:
-                    break
-        return [(sample, hop) for _, sample, hop in sorted(timed, key=lambda move: move[0])]
-
-    def _list_ways(self, hops: tuple[Hop, ...]) -> tuple[int, int]:
-        onward = [self._ways(hop.next) for hop in hops]
-        first = len(self._rows)
-        for hop, following in zip(hops, onward, strict=True):
-            back = self.model.empty[hop.target]
-            way_back = min((back[s] for s in self._sources.get(hop.source, ())), default=0)
-            positions = [(p, p) for pool in hop.takes for p in self._positions[pool]]
-            for ends in positions or [(ALWAYS_FREE, NEVER_READ)]:
-                self._hops.append(hop)
-                self._rows.append((hop.carry + hop.task, hop.carry + way_back, *ends, *following))
-        return first, len(self._rows)

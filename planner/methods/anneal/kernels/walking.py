@@ -1,9 +1,9 @@
 """The annealing loop over the arm's order of moves."""
 
 from planner.layout import NEVER
-from planner.methods.anneal.chance import allowance, below
-from planner.methods.anneal.compiling import entry_point, kernel
-from planner.methods.anneal.edits import (
+from planner.methods.anneal.kernels.chance import allowance, below
+from planner.methods.anneal.kernels.compiling import entry_point, kernel
+from planner.methods.anneal.kernels.edits import (
     NOTHING,
     Stretch,
     distance,
@@ -11,9 +11,9 @@ from planner.methods.anneal.edits import (
     shift_block,
     trade_places,
 )
-from planner.methods.anneal.records import Record
-from planner.methods.anneal.repair import FAILED, begin_trial, repair
-from planner.methods.anneal.timing import measure_tails, put_off, time_moves
+from planner.methods.anneal.kernels.records import Record
+from planner.methods.anneal.kernels.repair import FAILED, begin_trial, repair
+from planner.methods.anneal.kernels.timing import measure_tails, put_off, time_moves
 
 STEPS_PER_FOCUS = 16
 """The focus creeps along the order, so that the cursor seldom has far to go."""
@@ -28,7 +28,6 @@ def walk_on(walks: Record, steps: int, temperature: float) -> None:
     for step in range(steps):
         if walk.focus == 0:
             begin, end, limit = 1, walk.end, float(NEVER)
-            begin_trial(walk, begin)
         else:
             allowed = allowance(walk, temperature)
             limit = energy(walk, walk.cost) + allowed

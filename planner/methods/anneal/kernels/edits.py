@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from planner.methods.anneal.chance import below
-from planner.methods.anneal.compiling import kernel
-from planner.methods.anneal.records import Record
-from planner.methods.anneal.timing import lag
+from planner.methods.anneal.kernels.chance import below
+from planner.methods.anneal.kernels.compiling import kernel
+from planner.methods.anneal.kernels.records import Record
+from planner.methods.anneal.kernels.timing import lag
 
 Stretch = tuple[int, int]
 NOTHING = (0, 0)

@@ -1,8 +1,8 @@
 """The times of a trial order."""
 
 from planner.layout import NEVER
-from planner.methods.anneal.compiling import kernel
-from planner.methods.anneal.records import Record
+from planner.methods.anneal.kernels.compiling import kernel
+from planner.methods.anneal.kernels.records import Record
 
 
 @kernel

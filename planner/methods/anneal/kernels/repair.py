@@ -1,7 +1,7 @@
 """Turns an edit into a valid order: a move that is not possible is put off until it is."""
 
-from planner.methods.anneal.compiling import kernel
-from planner.methods.anneal.records import GIVES, TAKES, Record
+from planner.methods.anneal.kernels.compiling import kernel
+from planner.methods.anneal.kernels.records import GIVES, TAKES, Record
 
 FAILED = -1
 
