@@ -17,7 +17,7 @@ from supervisor.state.sample import Ending, Sample, Spot, Work
 from supervisor.state.sample_events import TreatmentCut
 from supervisor.state.task_events import TaskAbandoned, TaskEnded, TaskFailed, TaskStarted
 
-CHECK_SECONDS = 30
+CHECK_SECONDS = 60
 """In wall time: how often an idle station is asked whether it is there."""
 RETRY_SECONDS = 2
 

@@ -20,16 +20,18 @@ def test_nine_samples_reach_their_lanes_and_their_densities_are_read_back(tmp_pa
         assert lab.get(f"/samples/{MEASURED}")["results"]["simulated"]
 
 
+def until_it_has_moved(lab):
+    picks = len(lab.world("pick"))
+    wait_for(lambda: len(lab.world("pick")) > picks or not lab.get("/cell")["bottles"], "a pick")
+
+
 def test_kills_at_random_moments_lose_no_bottle_and_repeat_no_task(tmp_path):
     moments = random.Random(1)
     with Lab(tmp_path, speed=150, method="greedy") as lab:
         lab.open([PUMPED, MEASURED, BOTH, "309"])
         for _ in range(6):
-            picks = len(lab.world("pick"))
             lab.recover()
-            wait_for(
-                lambda: len(lab.world("pick")) > picks or not lab.get("/cell")["bottles"], "a pick"
-            )
+            until_it_has_moved(lab)
             time.sleep(moments.uniform(0, 0.3))
             lab.server.kill()
             lab.server.wait()
@@ -55,7 +57,7 @@ def test_a_line_unplugged_mid_move_alarms_and_the_cell_goes_on_once_it_is_back(t
 def test_a_second_supervisor_refuses_the_folder_and_the_port_and_says_why(tmp_path):
     with Lab(tmp_path, speed=60, method="greedy") as lab:
         lab.open([PUMPED])
-        for data, cause in ((lab.data, "data folder"), (tmp_path / "other", "port")):
+        for data, cause in ((lab.data, "data folder"), (tmp_path / "other", "/dev/")):
             command = lab.serve_command(data, free_port())
             second = subprocess.run(command, capture_output=True, text=True, timeout=60)
             assert second.returncode == 2

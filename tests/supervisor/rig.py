@@ -1,8 +1,9 @@
 """A supervisor on a simulated cell in virtual time, which a test can crash and start again."""
 
 import asyncio
-from contextlib import suppress
-from functools import partial, wraps
+import tempfile
+from contextlib import closing, suppress
+from functools import cache, partial, wraps
 from pathlib import Path
 
 from drivers.clock import Clock
@@ -18,7 +19,7 @@ from supervisor.service import Supervisor
 from supervisor.startup import resume
 from supervisor.state.sample import Registration
 from supervisor.state.sample_events import SampleLoaded
-from supervisor.store.database import Database
+from supervisor.store.database import FILE_NAME, Database
 
 DAY = 86_400
 
@@ -54,6 +55,24 @@ class QuickSolver:
         pass
 
 
+@cache
+def _empty_database():
+    with tempfile.TemporaryDirectory() as folder:
+        Database(Path(folder)).close()
+        return (Path(folder) / FILE_NAME).read_bytes()
+
+
+def quick_database(folder):
+    """Already migrated, and not waiting for the disk: no test here cuts the power."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / FILE_NAME).exists():
+        (folder / FILE_NAME).write_bytes(_empty_database())
+    database = Database(folder)
+    with closing(database._writer.raw_connection()) as connection:
+        connection.execute("PRAGMA synchronous = OFF")
+    return database
+
+
 class Rig:
     def __init__(self, folder: Path, *, jitter=0.0, seed=0, options=None, solver=QuickSolver):
         self.cell = sicp()
@@ -62,7 +81,7 @@ class Rig:
         self.world = new_world(self.cell, self.clock, jitter=jitter, seed=seed)
         self.options = options or Options()
         self.solver = solver
-        self.database = Database(folder)
+        self.database = quick_database(folder)
         self.entries = []
         self.ids = []
         self.running = None

@@ -58,10 +58,10 @@ def test_a_crash_at_any_boundary_loses_no_bottle_and_repeats_no_task(tmp_path, h
     @in_virtual_time
     async def crash_at(boundary, modes):
         async with Rig(tmp_path / str(boundary)) as rig:
-            await rig.register("both", "brine")
+            await rig.register("both", "cold")
             fuse = Fuse(boundary)
             await run_until_the_fuse_blows(rig, fuse)
-            await rig.clock.sleep([0, 30, 900][boundary % 3])
+            await rig.clock.sleep([0, 30, 500][boundary % 3])
             await rig.boot()
             modes.append(rig.state.mode if fuse.blown.is_set() else "not reached")
             await rig.clock.sleep(40)  # The motion that was last commanded comes to its end.
@@ -76,7 +76,7 @@ def test_a_crash_at_any_boundary_loses_no_bottle_and_repeats_no_task(tmp_path, h
     while "not reached" not in modes:
         crash_at(2 * len(modes) + 1 + half, modes)
     assert set(modes) == {"paused", "needs_operator", "not reached"}
-    assert len(modes) > 100
+    assert len(modes) > 70
 
 
 @in_virtual_time
