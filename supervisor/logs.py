@@ -18,6 +18,7 @@ from supervisor.state.move_events import ArmSent, MoveAdvanced
 
 SECRET = re.compile(r"a465_[\w-]{20,}|whsec_[\w+/=]{20,}")
 BACKLOG = 10_000
+DRAIN_SECONDS = 1
 STANDARD_ERROR = 2
 
 logger = logging.getLogger("supervisor.events")
@@ -80,8 +81,8 @@ class _Outbox(logging.Handler):
 
     def drain(self) -> None:
         with suppress(queue.Full):
-            self._records.put(None, timeout=1)
-        self._writer.join(timeout=1)
+            self._records.put(None, timeout=DRAIN_SECONDS)
+        self._writer.join(timeout=DRAIN_SECONDS)
 
     def _write(self) -> None:
         # Not through sys.stderr: a thread that is stuck in it would hold its lock at exit.

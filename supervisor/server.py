@@ -78,11 +78,11 @@ def stop_signal() -> asyncio.Event:
 async def serve(settings: Settings) -> None:
     """As a process of its own, until it is told to stop."""
     stop = stop_signal()
-    sys.setswitchinterval(SWITCH_SECONDS)
     watchdog = asyncio.create_task(systemd.feed_watchdog())
     async with serving(settings) as address:
         # What has been loaded stays for good. Each full collection would stall the loop on it.
         gc.freeze()
+        sys.setswitchinterval(SWITCH_SECONDS)
         logger.info("serving %s at %s; the cell is not running", settings.cell.name, address)
         systemd.notify("READY=1", f"STATUS=serving at {address}")
         await stop.wait()

@@ -29,8 +29,10 @@ from supervisor.registrar import Registrar
 from supervisor.state.admin_events import TypeRetired, TypesSaved
 from supervisor.state.cell import CellState
 from supervisor.state.event import SUPERVISOR, Entry, Event
+from supervisor.state.move_events import ArmSent, MoveAdvanced, MoveEnded, MoveStarted
 from supervisor.state.sample import Registration, Sample
-from supervisor.state.sample_events import SampleRegistered
+from supervisor.state.sample_events import SampleLoaded, SampleRegistered
+from supervisor.state.task_events import TaskEnded, TaskStarted
 from supervisor.store.sample_types import save_types
 from supervisor.store.state import load_samples
 
@@ -40,6 +42,8 @@ SHUTDOWN_SECONDS = 75
 """In wall time: how long the move under way may take to end before the arm is halted."""
 FORECAST_SECONDS = 1
 """In wall time: how long clients share one forecast while nothing happens."""
+AS_FORECAST = (ArmSent, MoveStarted, MoveAdvanced, MoveEnded, TaskStarted, TaskEnded, SampleLoaded)
+"""Events that a forecast has foreseen."""
 
 
 class Supervisor:
@@ -68,6 +72,8 @@ class Supervisor:
         self._registrar = Registrar(cell, journal, simulated=hardware.simulated)
         self._solver = solver
         self._forecast: Forecast | None = None
+        self._forecast_due = 0.0
+        self._moved_on = False
         self._to_load: tuple[CellState, tuple[Leg, ...], list[tuple[Sample, int]]] | None = None
         journal.listeners.append(self._outdate_forecast)
 
@@ -146,12 +152,24 @@ class Supervisor:
 
     def forecast(self) -> Forecast | None:
         """For clients, who may ask far more often than it changes."""
-        oldest = self.clock.now() - FORECAST_SECONDS * self.clock.speed
         last = self._forecast
-        if last is None or last.origin < oldest or len(last.plan.moves) != len(self.agenda.legs):
+        if self._moved_on or last is None or len(last.plan.moves) != len(self.agenda.legs):
+            self._forecast_due = 0.0
+        return self.recent_forecast()
+
+    def recent_forecast(self) -> Forecast | None:
+        """Its ends hold, but its first moves may have been made.
+
+        It is not worked out anew at each station's signal, when the arm needs the event loop.
+        """
+        if (now := self.clock.now()) >= self._forecast_due:
             self._forecast = self.agenda.forecast()
+            self._forecast_due = now + FORECAST_SECONDS * self.clock.speed
+            self._moved_on = False
         return self._forecast
 
     def _outdate_forecast(self, entry: Entry) -> None:
-        if not isinstance(entry.event, SampleRegistered):
-            self._forecast = None
+        if isinstance(entry.event, AS_FORECAST):
+            self._moved_on = True
+        elif not isinstance(entry.event, SampleRegistered):
+            self._forecast_due = 0.0

@@ -25,6 +25,7 @@ from supervisor.api.keyring import Keyring
 from supervisor.api.limits import REQUESTS_PER_SECOND
 from supervisor.api.openapi import describe
 from supervisor.api.problems import answer_with_problems
+from supervisor.api.turns import Turns
 from supervisor.api.witness import Witness
 from supervisor.metrics import Metrics
 from supervisor.service import Supervisor
@@ -59,9 +60,10 @@ def create_app(supervisor: Supervisor, requests_per_second: int = REQUESTS_PER_S
     shared.dispatch = Dispatch(supervisor)
     shared.metrics = Metrics(supervisor, shared.dispatch)
     shared.keyring = Keyring(supervisor.database)
+    shared.turns = Turns(supervisor.journal)
     shared.reading_a_file = asyncio.Lock()
     shared.streams = 0
     answer_with_problems(app)
-    app.add_middleware(Gate, shared.keyring, requests_per_second)
+    app.add_middleware(Gate, shared.keyring, shared.turns, requests_per_second)
     app.add_middleware(Witness, shared.metrics)
     return app

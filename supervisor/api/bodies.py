@@ -15,6 +15,7 @@ from supervisor.files.documents import read_document
 from supervisor.files.values import TIME_FORM
 
 T = TypeVar("T")
+_AnyJson = RootModel[Any]
 
 # Control characters, line and paragraph separators, and the marks that make text read backwards.
 UNPRINTABLE = r"\u0000-\u001f\u007f-\u009f\u2028-\u202e\u2066-\u2069"
@@ -62,16 +63,15 @@ class Page(BaseModel, Generic[T]):
     next: str | None = Field(description="The cursor of the next page; null on the last")
 
 
-def as_page(items: Iterable[BaseModel], following: str | None) -> Response:
-    """A `Page`, written item by item: in one call it would keep the event loop out for long."""
-    written = ",".join(item.model_dump_json() for item in items)
-    page = f'{{"items":[{written}],"next":{json.dumps(following)}}}'
+def as_page(items: Iterable[str], following: str | None) -> Response:
+    """A `Page` of items that are JSON already. Written in one go, it would hold up the arm."""
+    page = f'{{"items":[{",".join(items)}],"next":{json.dumps(following)}}}'
     return Response(page, media_type="application/json")
 
 
 def parse_json(body: bytes) -> Any:
     """Refuses deep nesting and a key given twice, as for a file."""
-    return read_document(body, RootModel[Any], "request").root
+    return read_document(body, _AnyJson, "request").root
 
 
 class StrictRoute(APIRoute):

@@ -81,10 +81,10 @@ class CellView(BaseModel):
 
 
 def cell_view(situation: Situation) -> CellView:
-    supervisor, state, forecast = situation.supervisor, situation.state, situation.forecast
+    supervisor, state, forecast = situation.supervisor, situation.state, situation.outlook
     pausing = state.mode == "paused" and supervisor.executor.on_shift
     move = _move(state.move) if state.move else None
-    has_work = forecast is not None and bool(forecast.plan.moves)
+    has_work = bool(supervisor.agenda.legs)
     return CellView(
         name=situation.cell.name,
         state="running" if pausing else state.mode,

@@ -36,7 +36,7 @@ async def list_events(
     def page(connection: Connection) -> Response:
         found = events_after(connection, after, limit + 1)
         following = str(found[limit - 1].id) if found[limit:] else None
-        return as_page(found[:limit], following)
+        return as_page((event.model_dump_json() for event in found[:limit]), following)
 
     return await supervisor.database.browse(page)
 

@@ -10,6 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from supervisor.api import limits
 from supervisor.api.keyring import Keyring
 from supervisor.api.problems import problem
+from supervisor.api.turns import Turns
 from supervisor.errors import StoreError
 
 PREFIX = "/api/v1"
@@ -20,9 +21,12 @@ NEVER_LIMITED = (f"{PREFIX}/cell/halt", f"{PREFIX}/cell/pause")
 class Gate:
     """Leaves `token` and `bearer` in the request's state. Routes then check the role."""
 
-    def __init__(self, app: ASGIApp, keyring: Keyring, requests_per_second: int) -> None:
+    def __init__(
+        self, app: ASGIApp, keyring: Keyring, turns: Turns, requests_per_second: int
+    ) -> None:
         self._app = app
         self._keyring = keyring
+        self._turns = turns
         self._rate = limits.RateLimit(requests_per_second)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -41,6 +45,8 @@ class Gate:
         except HTTPException as error:
             refusal = problem(error.status_code, error.detail, headers=error.headers)
             return await refusal(scope, receive, send)
+        if scope["method"] == "GET":
+            await self._turns.take()
         scope["query_string"] = _without_blanks(scope["query_string"])
         await self._app(scope, _within(most, receive), send)
 

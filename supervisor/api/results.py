@@ -4,56 +4,49 @@ from collections.abc import AsyncIterator
 from typing import Annotated
 
 from fastapi import APIRouter, Query
-from sqlalchemy import Connection
 
 from supervisor.api.access import Service, Viewer
 from supervisor.api.downloads import CsvFile, saved_as
 from supervisor.api.filters import SampleFilter
 from supervisor.api.result_tables import ATTEMPTS, RESULTS, TRAIL, Table
+from supervisor.api.turns import InTurns, Turns
 from supervisor.store.database import Database
-from supervisor.store.history import find_samples
+from supervisor.store.history import Found, find_samples
 
 router = APIRouter(tags=["results"], default_response_class=CsvFile)
 Asked = Annotated[SampleFilter, Query()]
 
-PAGE = 50
+PAGE = 200
 """Each page is a short read of its own, so a slow client holds nothing."""
 
 
 @router.get("/results.csv")
-async def export_results(asked: Asked, supervisor: Service, _: Viewer) -> CsvFile:
+async def export_results(asked: Asked, supervisor: Service, turns: InTurns, _: Viewer) -> CsvFile:
     """One row per sample and result. A missing value is FAILED, CANCELLED or PENDING."""
-    return await _export(supervisor.database, RESULTS, asked)
+    return await _export(supervisor.database, turns, RESULTS, asked)
 
 
 @router.get("/trail.csv")
-async def export_trail(asked: Asked, supervisor: Service, _: Viewer) -> CsvFile:
+async def export_trail(asked: Asked, supervisor: Service, turns: InTurns, _: Viewer) -> CsvFile:
     """One row for each station that a sample has been at."""
-    return await _export(supervisor.database, TRAIL, asked)
+    return await _export(supervisor.database, turns, TRAIL, asked)
 
 
 @router.get("/attempts.csv")
-async def export_attempts(asked: Asked, supervisor: Service, _: Viewer) -> CsvFile:
+async def export_attempts(asked: Asked, supervisor: Service, turns: InTurns, _: Viewer) -> CsvFile:
     """One row for each time that a task was started."""
-    return await _export(supervisor.database, ATTEMPTS, asked)
+    return await _export(supervisor.database, turns, ATTEMPTS, asked)
 
 
-async def _export(database: Database, table: Table, asked: SampleFilter) -> CsvFile:
-    cursor = 0
+async def _export(database: Database, turns: Turns, table: Table, asked: SampleFilter) -> CsvFile:
+    async def page_after(cursor: int) -> list[Found]:
+        return await database.browse(lambda c: find_samples(c, asked.search(), cursor, PAGE))
 
-    def next_page(connection: Connection) -> str | None:
-        nonlocal cursor
-        samples = find_samples(connection, asked.search(), cursor, PAGE)
-        if not samples:
-            return None
-        cursor = samples[-1].number
-        return "".join(map(table.lines, samples))
-
-    async def pages(page: str | None) -> AsyncIterator[str]:
+    async def lines(page: list[Found]) -> AsyncIterator[str]:
         yield table.heading
-        while page is not None:
-            yield page
-            page = await database.browse(next_page)
+        while page:
+            yield "".join(await turns.write(page, lambda found: table.lines(found.sample())))
+            page = await page_after(page[-1].number)
 
     # The first page is read before the answer begins, while a failure can still be told.
-    return CsvFile(pages(await database.browse(next_page)), headers=saved_as(table.name))
+    return CsvFile(lines(await page_after(0)), headers=saved_as(table.name))

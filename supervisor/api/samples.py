@@ -6,7 +6,6 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
 from pydantic import Field
-from sqlalchemy import Connection
 
 from supervisor.actions import registration
 from supervisor.actions import samples as actions
@@ -15,6 +14,7 @@ from supervisor.api.bodies import Body, Page, RackPosition, Reason, StrictRoute,
 from supervisor.api.filters import SamplePaging
 from supervisor.api.sample_view import SampleView, view
 from supervisor.api.situation import Situation
+from supervisor.api.turns import InTurns
 from supervisor.errors import NotFoundError
 from supervisor.state.event import Event
 from supervisor.state.sample import Sample
@@ -40,17 +40,18 @@ class NewUrgency(Body):
 
 @router.get("/samples", response_model=Page[SampleView])
 async def list_samples(
-    asked: Annotated[SamplePaging, Query()], supervisor: Service, _: Viewer
+    asked: Annotated[SamplePaging, Query()], supervisor: Service, turns: InTurns, _: Viewer
 ) -> Response:
     """Past and present samples, in order of registration."""
-    situation, limit = Situation(supervisor).complete(), asked.limit
-
-    def page(connection: Connection) -> Response:
-        found = find_samples(connection, asked.search(), asked.cursor, limit + 1)
-        items = [view(sample, situation) for sample in found[:limit]]
-        return as_page(items, str(found[limit - 1].number) if found[limit:] else None)
-
-    return await supervisor.database.browse(page)
+    limit = asked.limit
+    found = await supervisor.database.browse(
+        partial(find_samples, search=asked.search(), cursor=asked.cursor, limit=limit + 1)
+    )
+    situation = Situation(supervisor)
+    items = await turns.write(
+        found[:limit], lambda f: view(f.sample(), situation).model_dump_json()
+    )
+    return as_page(items, str(found[limit - 1].number) if found[limit:] else None)
 
 
 @router.get("/samples/{id:path}")

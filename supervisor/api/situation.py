@@ -2,7 +2,6 @@
 
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Self
 
 from supervisor.cell.config import task_at
 from supervisor.planning.agenda import Forecast
@@ -28,7 +27,12 @@ class Situation:
 
     @cached_property
     def forecast(self) -> Forecast | None:
-        return self.supervisor.forecast() if self._with_forecast else None
+        return self.supervisor.forecast()
+
+    @cached_property
+    def outlook(self) -> Forecast | None:
+        """Good enough for expected ends, and cheaper than `forecast`."""
+        return self.supervisor.recent_forecast() if self._with_forecast else None
 
     @cached_property
     def to_load(self) -> dict[str, int]:
@@ -37,11 +41,6 @@ class Situation:
     @cached_property
     def next_station(self) -> dict[str, str]:
         return {leg.sample: leg.target for leg in reversed(self.supervisor.agenda.legs)}
-
-    def complete(self) -> Self:
-        """With all that asks the supervisor worked out, so that another thread may use it."""
-        _ = self.forecast, self.to_load, self.next_station
-        return self
 
     def date(self, time: float) -> datetime:
         """The wall time of a moment in cell time."""
@@ -54,7 +53,7 @@ class Situation:
         move = self.state.move
         if move and move.sample == sample.id and move.target.station == self.cell.exit.name:
             return self.date(max(self.now, move.due))
-        end = self.forecast.ends.get(sample.id) if self.forecast else None
+        end = self.outlook.ends.get(sample.id) if self.outlook else None
         return None if end is None else self.date(end)
 
     def hold(self, sample: Sample) -> str | None:

@@ -1,13 +1,12 @@
 """The event log: the audit trail, and the source of polling, streams and webhooks."""
 
-import json
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 from pydantic import BaseModel, Field
-from pydantic_core import to_json
-from sqlalchemy import Connection, func, insert, select
+from pydantic_core import from_json, to_json
+from sqlalchemy import Connection, bindparam, func, insert, select
 
 from supervisor.state.event import Entry, Event, Stamp
 from supervisor.store import schema
@@ -16,6 +15,12 @@ from supervisor.store.state import load_cell_time
 COMMAND_LINE = "command line"
 """The actor of what is done with no token, by whoever may open the data folder."""
 _APPEND = insert(schema.events)
+_AFTER = (
+    select(schema.events)
+    .where(schema.events.c.id > bindparam("after"))
+    .order_by("id")
+    .limit(bindparam("limit"))
+)
 
 
 class LoggedEvent(BaseModel):
@@ -48,9 +53,11 @@ def note(connection: Connection, event: Event, actor: str) -> None:
 
 
 def events_after(connection: Connection, after: int, limit: int) -> list[LoggedEvent]:
-    query = select(schema.events).where(schema.events.c.id > after).order_by("id").limit(limit)
-    rows = connection.execute(query).mappings()
-    return [LoggedEvent.model_validate({**row, "data": json.loads(row["data"])}) for row in rows]
+    rows = connection.execute(_AFTER, {"after": after, "limit": limit}).all()
+    return [
+        LoggedEvent(id=number, type=kind, at=at, time=time, actor=actor, data=from_json(data))
+        for number, kind, at, time, actor, data in rows
+    ]
 
 
 def last_event(connection: Connection) -> int:

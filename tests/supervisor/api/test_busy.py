@@ -28,8 +28,8 @@ def test_a_burst_of_registrations_while_the_executor_writes_loses_nothing(lab):
 def test_a_client_deep_in_the_history_delays_neither_the_arm_nor_a_registration(lab, monkeypatch):
     reading, done, find = threading.Event(), threading.Event(), samples.find_samples
 
-    def endless(connection, *arguments):
-        found = find(connection, *arguments)
+    def endless(connection, **arguments):
+        found = find(connection, **arguments)
         reading.set()
         done.wait(120)
         return found
