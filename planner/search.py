@@ -40,6 +40,11 @@ class Search:
     def is_within_limits(self) -> bool:
         return not self.score.overruns and not any(self.score.lateness)
 
+    @property
+    def arm_has_time_to_spare(self) -> bool:
+        """Even if it went empty twice as long as loaded, the stations would hold it up."""
+        return 3 * sum(hop.carry for _, hop in self.order) < self.bound
+
     def pursue(self, goal: Goal) -> None:
         self.goal, self.score = goal, goal.score(self.model, self.order)
 

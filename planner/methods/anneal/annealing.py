@@ -4,8 +4,9 @@ import gc
 import random
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from threading import Event
 
 import numpy as np
@@ -17,26 +18,33 @@ from planner.methods.anneal.line_tables import LineTables
 from planner.methods.anneal.tables import Tables
 from planner.search import CORES, Search
 
-Kernel = Callable[[Record, int, float], None]
-Cooling = tuple[float, float]
-"""The first and the last temperature."""
+Walker = Callable[[int, float], bool]
+"""Takes some steps, given the share of the time that is gone. True if the search may stop."""
+Ramp = tuple[float, float]
+"""A value at the beginning and at the end."""
 
-# Temperatures, as shares of the length of a typical move.
-HOT, WARM, COLD = 0.6, 0.2, 0.08
-LINE_COOLING = 0.2, 0.02
-"""As shares of the length of a typical task."""
+# Temperatures, in lengths of a typical move. The arm's tour takes shape between WARM and COLD.
+# Who comes first at a busy station costs more to change, and is settled higher up.
+HOT_FOR_STATIONS, HOT_FOR_DUES, HOT_FOR_ARM, WARM, COLD = 4.0, 1.4, 0.8, 0.25, 0.08
+LINE_TEMPERATURES = 0.2, 0.02
+"""In lengths of a typical task."""
 SECONDS_TO_MELT = 5e-6
 """Times the square of the number of moves: with less time, a hot start would not pay."""
-EXCESS_WEIGHT, LATENESS_WEIGHT = 2.0, 2.0
-WAIT_WEIGHT, WAIT_WEIGHT_WITHOUT_LIMIT = 0.02, 0.001
-SLICE = 0.01
-"""The seconds for which a kernel runs between looks at the clock."""
+
+# What a second of each costs, against a second of makespan.
+EXCESS_WEIGHTS = 0.25, 3.0
+LATENESS_WEIGHT = 50.0
+WAIT_WEIGHT, WAIT_WEIGHT_WITHOUT_LIMIT = 0.015, 0.001
+
+SLICE = 0.02
+"""The most seconds for which a kernel should run between looks at the clock."""
+FEWEST_STEPS = 16
 
 
 def compile_kernels(with_line: bool) -> None:
     """From the cache, if they are there."""
     collecting = gc.isenabled()
-    gc.disable()  # the compiler makes millions of objects, and collecting them is a fifth of its time
+    gc.disable()  # the compiler makes so many objects that collecting them slows it down
     try:
         walk_on(np.zeros(1, WALK), 0, 1.0)
         if with_line:
@@ -47,14 +55,14 @@ def compile_kernels(with_line: bool) -> None:
 
 
 def anneal(search: Search, until: float) -> None:
-    """One walk melts the order. If it came as a hint, the others only warm it."""
+    """The walks melt the order. If it came as a hint, all but one only warm it."""
     melts = until - time.monotonic() > SECONDS_TO_MELT * len(search.order) ** 2
-    scale = _typical_move(search)
-    firsts = [HOT if melts and not (core and search.hinted) else WARM for core in range(CORES)]
-    limited = search.model.options.max_open_wait is not None
+    hot, scale = _hot(search) if melts else WARM, _typical_move(search)
+    firsts = [WARM if core and search.hinted else hot for core in range(CORES)]
+    limited = search.model.options.max_open_wait is not None and search.goal.rank is None
     wait_weight = WAIT_WEIGHT if limited else WAIT_WEIGHT_WITHOUT_LIMIT
-    coolings = [(first * scale, COLD * scale) for first in firsts]
-    _walk_orders(search, until, coolings, wait_weight, good_enough=search.bound)
+    temperatures = [(first * scale, COLD * scale) for first in firsts]
+    _walk_orders(search, until, temperatures, wait_weight, good_enough=search.bound)
 
 
 def shorten_open_waits(search: Search, until: float) -> None:
@@ -66,70 +74,79 @@ def shorten_open_waits(search: Search, until: float) -> None:
 
 def anneal_line(search: Search, until: float) -> None:
     tables = LineTables(search.model)
+    if not tables.fit:
+        return
     scale = statistics.fmean(hop.task for _, hop in search.order if hop.next)
-    cooling = LINE_COOLING[0] * scale, LINE_COOLING[1] * scale
-    walks = [tables.walk(search.order, seed) for seed in _seeds(search)]
 
-    def is_done(walk: Record) -> bool:
+    def advance(walk: Record, steps: int, gone: float) -> bool:
+        walk_line(walk, steps, scale * _along(LINE_TEMPERATURES, gone))
         return bool(walk["best_finish"][0] <= search.bound)
 
-    _cool_together(walk_line, walks, [cooling] * CORES, until, is_done)
+    walks = [tables.walk(search.order, seed) for seed in _seeds(search)]
+    _run_together([partial(advance, walk) for walk in walks], until)
     for walk in walks:
         search.offer(tables.best_order(walk))
 
 
 def _walk_orders(
-    search: Search, until: float, coolings: list[Cooling], wait_weight: float, good_enough: int
+    search: Search, until: float, temperatures: list[Ramp], wait_weight: float, good_enough: int
 ) -> None:
-    tables = Tables(search.model, search.order)
-    walks = [tables.walk(search.order, search.goal, seed) for seed in _seeds(search)]
-    for walk in walks:
-        walk["excess_weight"], walk["lateness_weight"] = EXCESS_WEIGHT, LATENESS_WEIGHT
-        walk["wait_weight"] = wait_weight
-
-    def is_done(walk: Record) -> bool:
+    def advance(walk: Record, temperature: Ramp, steps: int, gone: float) -> bool:
+        walk["excess_weight"] = _along(EXCESS_WEIGHTS, gone)
+        walk["lateness_weight"], walk["wait_weight"] = LATENESS_WEIGHT, wait_weight
+        walk_on(walk, steps, _along(temperature, gone))
         excess, lateness, finish, _ = walk["best_cost"][0].item()
         return bool(excess == lateness == 0 and finish <= good_enough)
 
-    _cool_together(walk_on, walks, coolings, until, is_done)
+    tables = Tables(search.model, search.order)
+    walks = [tables.walk(search.order, search.goal, seed) for seed in _seeds(search)]
+    _run_together(
+        [partial(advance, *each) for each in zip(walks, temperatures, strict=True)], until
+    )
     for walk in walks:
         search.offer(tables.best_order(walk))
 
 
-def _cool_together(
-    kernel: Kernel,
-    walks: list[Record],
-    coolings: list[Cooling],
-    until: float,
-    is_done: Callable[[Record], bool],
-) -> None:
+def _run_together(walkers: Sequence[Walker], until: float) -> None:
     began, stop = time.monotonic(), Event()
+    length = max(until - began, 1e-3)
+    longest = min(SLICE, length / 30)
 
-    def cool(walk: Record, cooling: Cooling) -> None:
-        (first, last), steps, now = cooling, 16, began
-        while True:
-            elapsed = (now - began) / max(until - began, SLICE)
-            kernel(walk, steps, first * (last / first) ** elapsed)
+    def run(walker: Walker) -> None:
+        steps, now = FEWEST_STEPS, began
+        while not walker(steps, (now - began) / length) and not stop.is_set():
             before, now = now, time.monotonic()
-            if now >= until or stop.is_set() or is_done(walk):
-                return stop.set()
-            steps = steps * 2 if now - before < SLICE / 2 else max(16, steps * 3 // 4)
+            if now >= until:
+                break
+            steps = steps * 2 if now - before < longest / 2 else max(FEWEST_STEPS, steps * 3 // 4)
+        stop.set()
 
-    with ThreadPoolExecutor(len(walks)) as threads:
+    with ThreadPoolExecutor(len(walkers)) as threads:
         try:
-            list(threads.map(cool, walks, coolings))
+            list(threads.map(run, walkers))
         finally:
-            stop.set()
+            stop.set()  # also on Ctrl-C
+
+
+def _along(ramp: Ramp, gone: float) -> float:
+    first, last = ramp
+    return float(first * (last / first) ** gone)
+
+
+def _hot(search: Search) -> float:
+    if search.goal.dues:
+        return HOT_FOR_DUES
+    return HOT_FOR_STATIONS if search.arm_has_time_to_spare else HOT_FOR_ARM
 
 
 def _typical_move(search: Search) -> float:
-    """In seconds. Where moves take no time, the tasks give the scale."""
+    """In seconds. Where moves take next to no time, the tasks give the scale."""
     carry = statistics.fmean(hop.carry for _, hop in search.order)
     task = statistics.fmean(hop.task for _, hop in search.order)
-    return max(carry, task / 50) if carry else max(1.0, task / 8)
+    return max(1.0, carry, task / 30)
 
 
 def _seeds(search: Search) -> list[int]:
     """They differ from stage to stage, and from one round of a live cell to the next."""
     chance = random.Random(f"{search.model.options.seed} {search.score} {len(search.stages)}")
-    return [chance.getrandbits(62) for _ in range(CORES)]
+    return [chance.getrandbits(64) for _ in range(CORES)]

@@ -32,10 +32,12 @@ class LineTables:
             for ready, hops in zip(model.ready, model.first, strict=True)
         ]
 
+    @property
+    def fit(self) -> bool:
+        """They fit in the record."""
+        return self._position_count <= POSITIONS and len(self._rows) <= HOPS
+
     def walk(self, order: Order, seed: int) -> Record:
-        """Raises ValueError if the cell has too many positions."""
-        if self._position_count > POSITIONS or len(self._rows) > HOPS:
-            raise ValueError("too many positions to search the line of samples")
         line = list(dict.fromkeys(sample for sample, _ in order))
         walks = np.zeros(1, LINE)
         walks["ways"][0, : len(self._rows)] = np.array(self._rows, WAY)

@@ -1,0 +1,156 @@
+"""Problems for the planner's tests and benchmark."""
+
+import random
+from dataclasses import replace
+from importlib.resources import files
+from itertools import pairwise, product
+
+from planner import Link, Problem, Sample, Station, Step, Urgency, check
+from supervisor.cell.file import sicp
+from supervisor.cell.problem import flow_problem
+from supervisor.files.treatments import read_treatments
+
+
+def example(name):
+    table = (files("supervisor.examples") / f"{name}.csv").read_bytes()
+    return flow_problem(sicp(), read_treatments(table, sicp()))
+
+
+def flow_shop(times, travel=0, machines=1):
+    """Each row of `times` is a job, and each column a stage of `machines` like stations."""
+    stages = [tuple(f"m{s}.{m}" for m in range(machines)) for s in range(len(times[0]))]
+    stations = [Station("in"), *(Station(m, 1) for stage in stages for m in stage), Station("out")]
+    links = [
+        Link(source, target, travel)
+        for sources, targets in pairwise([("in",), *stages, ("out",)])
+        for source, target in product(sources, targets)
+    ]
+    jobs = [
+        Sample(f"j{job}", "in", "out", (tuple(map(Step, stages, row)),))
+        for job, row in enumerate(times)
+    ]
+    return Problem(tuple(stations), tuple(links), tuple(jobs))
+
+
+def taillard_times(seed, jobs, stages):
+    """The task times of one of Taillard's flow shops (1993), from its published seed."""
+    modulus, columns = 2**31 - 1, []
+    for _ in range(stages):
+        columns.append([])
+        for _ in range(jobs):
+            seed = seed * 16807 % modulus
+            columns[-1].append(1 + seed * 99 // modulus)
+    return list(zip(*columns, strict=True))
+
+
+def bench(*samples, holders=2, **where):
+    """A small cell where every link takes 10 s: a capper, two single pumps and a shelf of two."""
+    stations = (
+        Station("in"),
+        Station("capper", 1, holders),
+        Station("p", 1),
+        Station("q", 1),
+        Station("shelf", {0: 2}),
+        Station("out"),
+    )
+    names = [station.name for station in stations]
+    links = tuple(Link(a, b, 10) for a in names[:-1] for b in names[1:] if a != b)
+    return Problem(stations, links, samples, **where)
+
+
+UNCAP, RECAP = Step(("capper",), 5, "off"), Step(("capper",), 5, "on")
+
+
+def closed(code, station, seconds, **more):
+    return Sample(code, "in", "out", ((Step((station,), seconds),),), **more)
+
+
+def opened(code, station, seconds, **more):
+    return Sample(code, "in", "out", ((UNCAP, Step((station,), seconds), RECAP),), **more)
+
+
+def random_problem(seed, most_samples=5):
+    """A cell with uneven links, some of no time, and samples that use all that a problem offers."""
+    chance = random.Random(seed)
+    machines = ["m0", "m1", "m2"]
+    stations = (
+        Station("in"),
+        Station("shelf", {0: chance.randint(1, 2), 1: 1}),
+        Station("capper", 1, chance.randint(1, 3)),
+        *(Station(name, chance.choice([1, 1, 1, 2])) for name in machines),
+        Station("out", chance.choice([None, None, most_samples])),
+    )
+    names = [station.name for station in stations]
+    lengths = chance.choice([[0], [0, 3, 10], [2, 5, 9, 20]])
+    links = [Link(a, b, chance.choice(lengths)) for a in names[:-1] for b in names[1:] if a != b]
+
+    def routes():
+        chance.shuffle(machines)
+        choices = [tuple(machines[: chance.randint(1, 2)]), (machines[2],)]
+        work = [
+            Step(each, chance.choice([0, 7, 30, 80])) for each in choices[: chance.randint(1, 2)]
+        ]
+        head = [Step(("shelf",), chance.choice([20, 100]))] if chance.random() < 0.3 else []
+        uncap, recap = ([UNCAP], [RECAP]) if chance.random() < 0.6 else ([], [])
+        orders = [work, work[::-1]] if len(work) > 1 and chance.random() < 0.5 else [work]
+        return tuple((*head, *uncap, *order, *recap) for order in orders)
+
+    kinds = [(routes(), chance.randint(0, 1), chance.randint(0, 2)) for _ in range(most_samples)]
+    drawn = sorted(chance.choices(kinds, k=chance.randint(1, most_samples)), key=lambda k: k[2])
+    in_turns, samples = chance.random() < 0.3, []
+    for number, (its_routes, size, urgency) in enumerate(drawn):
+        turn = max(0, sum(other.size == size for other in samples) - 1) * in_turns
+        samples.append(Sample(f"s{number}", "in", "out", its_routes, size, urgency, turn=turn))
+    return Problem(stations, tuple(links), tuple(samples))
+
+
+def after(problem, moves, delay=0):
+    """The problem that is left when these moves are made, and the arm has then stood still."""
+    now = moves[-1].end + delay if moves else delay
+    samples = {sample.code: sample for sample in problem.samples}
+    ended = []
+    for move in moves:
+        sample = samples[move.sample]
+        if not sample.started:
+            _count_departure(samples, sample)
+        onward = [route for route in sample.routes if route and move.target in route[0].stations]
+        if not onward:
+            ended.append(samples.pop(move.sample).target)
+            continue
+        step = onward[0][0]
+        samples[move.sample] = replace(
+            sample,
+            source=move.target,
+            routes=tuple(route[1:] for route in onward if route[0] == step),
+            ready=move.end + step.seconds,
+            cap_at={"off": move.target, "on": None, None: sample.cap_at}[step.cap],
+            started=True,
+            turn=0,
+        )
+    stations = tuple(
+        replace(s, capacity=s.capacity - ended.count(s.name)) if isinstance(s.capacity, int) else s
+        for s in problem.stations
+    )
+    left = tuple(replace(sample, ready=sample.ready - now) for sample in samples.values())
+    return Problem(stations, problem.links, left, moves[-1].target if moves else problem.arm_at)
+
+
+def _count_departure(samples, leaving):
+    for code, other in samples.items():
+        if (other.source, other.size) == (leaving.source, leaving.size):
+            samples[code] = replace(other, turn=max(0, other.turn - 1))
+
+
+def checked(problem, plan, options):
+    """The plan's figures. It must keep every rule of the options, but for the overruns it names."""
+    figures = check(
+        problem,
+        plan.moves,
+        timing=options.timing,
+        strict_urgency=options.urgency == Urgency.STRICT,
+    )
+    limit = options.max_open_wait
+    late = {stay.sample for stay in figures.stays if limit is not None and stay.open_wait > limit}
+    assert late == set(plan.overruns)
+    assert plan.lower_bound <= plan.makespan == figures.makespan
+    return figures
