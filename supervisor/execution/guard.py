@@ -22,7 +22,7 @@ def admit(cell: Cell, state: CellState, leg: Leg) -> Spot:
         raise ForbiddenError(f"{leg.sample} is not at {leg.source}")
     if state.move or (leg.source, leg.target) not in cell.loaded_seconds:
         raise ForbiddenError(f"the arm cannot carry from {leg.source} to {leg.target}")
-    if reason := state.faulty.get(leg.source) or state.unavailable.get(leg.target):
+    if reason := state.unavailable.get(leg.target):
         raise ForbiddenError(reason)
     if sample.work or task_at(sample.todo, cell.station[leg.source].kind):
         raise NotNowError(f"the task at {leg.source} has not ended")

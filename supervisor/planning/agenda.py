@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import planner
-from planner import Leg, Method, Options, Plan, PlanError, Problem, Urgency
+from planner import Leg, Method, Options, Plan, PlanError, Problem, ProblemError, Urgency
 from supervisor.cell.config import Cell
 from supervisor.cell.problem import Terms
 from supervisor.journal import Journal
@@ -71,7 +71,7 @@ class Agenda:
         """None if the order does not fit the problem."""
         try:
             return planner.schedule(problem, tuple(legs), self.options)
-        except PlanError:
+        except (PlanError, ProblemError):
             return None
 
     @contextmanager

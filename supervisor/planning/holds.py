@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from supervisor.cell.config import Cell
+from supervisor.cell.config import KIND_FOR, Cell
 from supervisor.cell.stations import Decapper, Machine
 from supervisor.cell.treatment import Task
 from supervisor.state.cell import CellState
@@ -93,7 +93,9 @@ def _consider(holds: Holds, state: CellState, sample: Sample, spot: Spot) -> Non
     # A closed bottle on a decapper is about to leave its cap there.
     cap_at = sample.cap.station if sample.cap else spot.station
     leaves_open = isinstance(station, Machine) and cap_at != spot.station
-    if spot.station in state.faulty:
+    # Out of a faulty station, the arm takes only a bottle that is done with it for good.
+    depends_on_it = sample.work or any(KIND_FOR[task] == station.kind for task in sample.todo)
+    if spot.station in state.faulty and depends_on_it:
         holds.hold(sample, spot, state.faulty[spot.station])
     elif leaves_open and cap_at in holds.blocked:
         holds.hold(sample, spot, f"it cannot get its cap back: {holds.blocked[cap_at]}")

@@ -19,6 +19,8 @@ HORIZON = 100
 """How many of the samples that wait outside the rack are planned for."""
 LOADING_SECONDS = 120
 """Allowed for a bottle that has a free position and has not been put there yet."""
+LONGEST_WAIT = 86_400
+"""An open wait counts as no longer than this, which keeps the planner's numbers in range."""
 
 
 class Outlook:
@@ -76,7 +78,8 @@ class Outlook:
             routes,
             size=sample.treatment.volume,
             urgency=sample.urgency,
-            ready=self._from_now(ready),
+            # How long a closed bottle has stood does not matter.
+            ready=max(-LONGEST_WAIT if cap_at else 0, self._from_now(ready)),
             cap_at=cap_at,
             started=kind != "rack",
         )

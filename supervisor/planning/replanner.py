@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import planner
-from planner import DeadlockError, Leg, Plan, PlanError, ProblemError, Urgency
+from planner import DeadlockError, Leg, Plan, PlanError, Problem, ProblemError, Urgency
 from supervisor.errors import StoreError
 from supervisor.journal import Journal
 from supervisor.planning.agenda import Agenda, Forecast, without
@@ -77,22 +77,28 @@ class Replanner:
         return True
 
     async def _mend(self) -> None:
+        problem = self._agenda.problem()
+        try:
+            if self._agenda.timed(problem, self._agenda.legs) is None:
+                await self._plan_anew(problem)
+        except (ProblemError, PlanError) as error:
+            deadlock = isinstance(error, DeadlockError)
+            if not deadlock or not await self._journal.commit(self._untangle):
+                await self._journal.commit(alarm_on("no_plan", "", f"No plan can be made: {error}"))
+        else:
+            await self._journal.commit(alarm_off("no_plan"))
+
+    async def _plan_anew(self, problem: Problem) -> None:
         agenda = self._agenda
-        problem = agenda.problem()
-        if agenda.timed(problem, agenda.legs) is None:
-            try:
-                with agenda.moves_begun() as begun:
-                    plan = await self._solver.instant(problem, agenda.options, agenda.legs)
-                    if not await self.offer(plan, begun, if_better=False):
-                        self.request()
-            except ProblemError as error:
-                deadlock = isinstance(error, DeadlockError)
-                if not deadlock or not await self._journal.commit(self._untangle):
-                    message = f"No plan can be made: {error}"
-                    await self._journal.commit(alarm_on("no_plan", "", message))
-                return
+        with agenda.moves_begun() as begun:
+            plan = await self._solver.instant(problem, agenda.options, agenda.legs)
+            adopted = await self.offer(plan, begun, if_better=False)
+        if adopted:
             self.round_due.set()
-        await self._journal.commit(alarm_off("no_plan"))
+        elif agenda.problem() == problem:
+            raise PlanError("the planner's answer does not fit the cell")
+        else:
+            self.request()  # The cell has changed meanwhile.
 
     def _untangle(self, state: CellState) -> list[Event]:
         """Open bottles wait for each other's stations: close one, on a decapper if possible.

@@ -18,7 +18,7 @@ AlarmKind = Literal[
 ]
 
 STATION_ALARMS: frozenset[AlarmKind] = frozenset({"station_silent", "task_overdue", "task_failed"})
-"""While one stands, the station gets no bottle and the arm does not reach into it."""
+"""While one stands, the station gets no bottle."""
 
 WARNINGS: frozenset[AlarmKind] = frozenset(
     {"open_too_long", "sample_failed", "no_density", "solver_fault"}

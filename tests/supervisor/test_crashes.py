@@ -6,6 +6,8 @@ import pytest
 
 from supervisor.cell.config import Cell
 from supervisor.errors import InputError
+from supervisor.hardware import new_world
+from supervisor.simulation.hands import Hands
 from supervisor.startup import resume
 from tests.supervisor.rig import Rig, in_virtual_time
 
@@ -113,6 +115,26 @@ async def test_a_second_crash_during_recovery_asks_again(tmp_path):
         await rig.recover()
         await rig.finish()
         await rig.assert_done()
+
+
+@pytest.mark.parametrize("after", [20, 60, 200, 530, 570])
+@in_virtual_time
+async def test_a_simulated_cell_is_staged_anew_after_a_restart(tmp_path, after):
+    async with Rig(tmp_path) as rig:
+        await rig.register("acid", "dense")
+        await rig.start()
+        await rig.clock.sleep(after)
+        await rig.crash()
+        rig.world = new_world(rig.cell, rig.clock)
+        await rig.boot()
+        Hands(rig.journal, rig.world).restage()
+        unfinished = list(rig.state.samples.values())
+        if rig.state.move:
+            await rig.resolve("gripper" if after < 100 else "target")
+        await rig.start()
+        await rig.finish()
+        assert rig.world.damage == []
+        assert {(await rig.sample(sample.id)).state for sample in unfinished} == {"done"}
 
 
 @in_virtual_time

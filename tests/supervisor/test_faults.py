@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from sqlalchemy import event
 
-from planner import Plan
+from planner import Leg, Options, Plan
 from supervisor.actions import cell as cell_actions
 from supervisor.actions import samples as sample_actions
 from supervisor.errors import ConflictError, StoreError
@@ -149,6 +149,42 @@ async def test_a_task_that_is_given_up_ends_its_sample_closed(tmp_path, fault):
 
 
 @in_virtual_time
+async def test_a_task_can_be_given_up_at_a_station_that_is_dead(tmp_path):
+    async with Rig(tmp_path) as rig:
+        await rig.register("acid")
+        await rig.start()
+        await rig.until_task("acid1", "pump")
+        await rig.clock.sleep(10)
+        rig.world.faults.unreachable("pump1")
+        await rig.clock.sleep(1000)
+        await rig.act(sample_actions.judge_task, sample_id="acid1", verdict="fail")
+        await rig.finish()
+        rig.assert_closed_at("acid1", "exit", 8)
+
+
+@in_virtual_time
+async def test_open_bottles_that_come_to_block_each_other_are_untangled(tmp_path):
+    async with Rig(tmp_path, options=Options(max_open_wait=None)) as rig:
+        await rig.register("water", "water")
+        await rig.supervisor.replanner.settled()
+        rig.supervisor.agenda.adopt(
+            [
+                *(Leg("water1", "rack", "decap1"), Leg("water1", "decap1", "pump2")),
+                *(Leg("water2", "rack", "decap1"), Leg("water2", "decap1", "pump5")),
+                *(Leg("water1", "pump2", "decap1"), Leg("water1", "decap1", "exit")),
+                *(Leg("water2", "pump5", "decap1"), Leg("water2", "decap1", "exit")),
+            ]
+        )
+        await rig.start()
+        await rig.until_task("water2", "uncap")
+        await rig.disable("pump5")  # Now each needs the station that the other is in.
+        await rig.finish()
+        await rig.assert_done("water1")
+        assert "blocked each other" in (await rig.sample("water2")).ending.reason
+        rig.assert_closed_at("water2", "exit", 6)
+
+
+@in_virtual_time
 async def test_a_failed_uncapping_cannot_be_given_up(tmp_path):
     async with Rig(tmp_path) as rig:
         await rig.register("acid")
@@ -200,6 +236,20 @@ async def test_whatever_a_round_does_a_checked_plan_runs(tmp_path, solver):
         await rig.finish()
         await rig.assert_done()
         assert rig.alarms() == ([("solver_fault", "")] if solver is DyingSolver else [])
+
+
+@in_virtual_time
+async def test_with_no_valid_plan_at_all_nothing_moves_and_an_alarm_says_so(tmp_path):
+    class Hopeless(QuickSolver):
+        async def instant(self, problem, options, hint):
+            return Plan((await super().instant(problem, options, hint)).moves[::-1])
+
+    async with Rig(tmp_path, solver=Hopeless) as rig:
+        await rig.register("acid")
+        await rig.start()
+        await rig.clock.sleep(100)
+        assert rig.alarms() == [("no_plan", "")]
+        rig.assert_closed_at("acid1", "rack", 1)
 
 
 def fill_the_disk(database):
