@@ -48,16 +48,22 @@ class Search:
     def pursue(self, goal: Goal) -> None:
         self.goal, self.score = goal, goal.score(self.model, self.order)
 
-    def offer(self, order: Order) -> None:
-        """Keep it if it is valid and better. No method is taken at its word."""
+    def offer(self, order: Order) -> bool:
+        """Keep it if it is valid and better. No method is taken at its word.
+
+        True if it is valid and, its sum of open waits aside, as good as the best.
+        """
         try:
             order = order_of(self.model, self.model.legs(order))
         except PlanError as error:
             log.debug("An order was refused: %s", error)
-            return
+            return False
         score, frozen = self.goal.score(self.model, order), self.goal.frozen
-        if score < self.score and order[:frozen] == self.order[:frozen]:
+        if order[:frozen] != self.order[:frozen]:
+            return False
+        if score < self.score:
             self.order, self.score = order, score
+        return score._replace(open_waits=0) <= self.score
 
     def prove(self, bound: int) -> None:
         """No order that keeps the goal's dues, frozen moves and limits finishes before `bound`."""

@@ -65,7 +65,10 @@ def _improve(search: Search, began: float) -> None:
     search.note("load", loading)
     least = min(LEAST_SHARE * seconds, LEAST_SECONDS)
     loaded = time.monotonic() - loading
-    stages.improve(search, began + max(seconds, loaded + least))
+    checking = min(
+        loading - began, seconds / 10
+    )  # the result takes about as long as the first plan
+    stages.improve(search, began + max(seconds, loaded + least) - checking)
 
 
 def _legacy_plan(problem: Problem, options: Options, began: float) -> Plan:

@@ -58,13 +58,13 @@ def _search_alone(search: Search, rank: int) -> Search:
 
 
 def _needed(model: Model, frozen: Order, rank: int) -> set[int]:
-    """The urgent samples, those that are in their way, and those that they wait their turn behind."""
+    """The urgent samples, those in their way, and those behind which they wait their turn."""
     start = Progress(model)
     needed = {sample for sample, _ in frozen}
     needed |= {s for s, its in enumerate(model.rank) if its <= rank or start.in_the_way(s)}
     queues = defaultdict(list)
-    for number, sample in sorted(enumerate(model.samples), key=lambda each: each[1].turn):
-        queues[sample.source, sample.size].append(number)
+    for number, each in sorted(enumerate(model.samples), key=lambda pair: pair[1].turn):
+        queues[each.source, each.size].append(number)
     for queue in queues.values():
         spare = [sample for sample in queue if sample not in needed]
         for ahead, sample in enumerate([sample for sample in queue if sample in needed]):

@@ -127,7 +127,8 @@ def _least_use(group: Pools, first: tuple[Hop, ...], hops: list[Hop]) -> _Use:
         visits[hop] = leaves + min((visits[after] for after in hop.next), default=0)
         if leaves:
             tail = min(tail, hop.rest - hop.carry)
-    return _Use(*(min(each[hop] for hop in first) for each in (head, held, visits)), tail)
+    least = [min(each[hop] for hop in first) for each in (head, held, visits)]
+    return _Use._make([*least, tail])
 
 
 def quick_bound(model: Model) -> int:

@@ -8,7 +8,7 @@ import heapq
 import operator
 import time
 from collections import defaultdict
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from planner.bounds.stations import QuickBound
@@ -52,7 +52,7 @@ class _Tree:
         self.seen: dict[tuple[tuple[Hop, ...], ...], list[tuple[int, ...]] | None] = {}
         """The times at which each state was reached; None for a deadlock."""
         self.numbers = count()
-        self.twin_before = {b: a for t in self.model.twins for a, b in zip(t, t[1:], strict=False)}
+        self.twin_before = {b: a for t in self.model.twins for a, b in pairwise(t)}
 
     def explore(self, until: float) -> None:
         frozen = self.search.order[: self.goal.frozen]

@@ -32,8 +32,7 @@ SECONDS_TO_MELT = 5e-6
 """Times the square of the number of moves: with less time, a hot start would not pay."""
 
 # What a second of each costs, against a second of makespan.
-EXCESS_WEIGHTS = 0.25, 3.0
-LATENESS_WEIGHT = 50.0
+FORBIDDING_WEIGHT, LEAST_EXCESS_WEIGHT = 50.0, 0.1
 WAIT_WEIGHT, WAIT_WEIGHT_WITHOUT_LIMIT = 0.015, 0.001
 
 SLICE = 0.02
@@ -92,14 +91,18 @@ def _walk_orders(
     search: Search, until: float, temperatures: list[Ramp], wait_weight: float, good_enough: int
 ) -> None:
     def advance(walk: Record, temperature: Ramp, steps: int, gone: float) -> bool:
-        walk["excess_weight"] = _along(EXCESS_WEIGHTS, gone)
-        walk["lateness_weight"], walk["wait_weight"] = LATENESS_WEIGHT, wait_weight
         walk_on(walk, steps, _along(temperature, gone))
         excess, lateness, finish, _ = walk["best_cost"][0].item()
+        # A walk gets about more freely if it may break the limit, but it must not stay there.
+        weight = walk["excess_weight"][0] * (1.4 if walk["cost"]["excess"][0] > excess else 0.7)
+        walk["excess_weight"] = min(max(weight, LEAST_EXCESS_WEIGHT), FORBIDDING_WEIGHT)
         return bool(excess == lateness == 0 and finish <= good_enough)
 
     tables = Tables(search.model, search.order)
     walks = [tables.walk(search.order, search.goal, seed) for seed in _seeds(search)]
+    for walk in walks:
+        walk["excess_weight"] = walk["lateness_weight"] = FORBIDDING_WEIGHT
+        walk["wait_weight"] = wait_weight
     _run_together(
         [partial(advance, *each) for each in zip(walks, temperatures, strict=True)], until
     )

@@ -1,6 +1,6 @@
 """The rules of the cell as constraints, one function to a family."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import combinations, pairwise
 
@@ -61,7 +61,7 @@ def share_the_arm(v: Variables) -> None:
             in_turn(visit, first)
     for one, other in combinations(v.free, 2):
         if one.sample != other.sample:
-            one_first = v.cp.new_bool_var("")
+            one_first = v.goes_first[one, other] = v.cp.new_bool_var("")
             in_turn(one, other, one_first)
             in_turn(other, one, ~one_first)
     v.cp.add_no_overlap(
@@ -105,11 +105,8 @@ def _stay(v: Variables, pool: int, entry: Visit | None, ahead: list[Visit]) -> c
 
 def wait_for_tallies(v: Variables) -> None:
     """Turns and strict urgency. Outside the window the order is fixed, and already obeys them."""
-    free, done = set(v.free), defaultdict(int)
-    givers = defaultdict(list)
-    for visit in v.before:
-        for tally in visit.hop.gives:
-            done[tally] += 1
+    free, givers = set(v.free), defaultdict(list)
+    done = Counter(tally for visit in v.before for tally in visit.hop.gives)
     for visit in v.free:
         for tally in visit.hop.gives:
             givers[tally].append(visit)

@@ -3,19 +3,21 @@
 import math
 import random
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 from ortools.sat.python import cp_model
 
 from planner.methods.cpsat import constraints
-from planner.methods.cpsat.variables import Variables
+from planner.methods.cpsat.variables import Variables, Visit
 from planner.model import Order
 from planner.search import CORES, Search
 from planner.timeline import Timeline
 
 MAX_WHOLE = 80
 """The most moves for which the whole model is worth trying."""
+SOLVED = cp_model.OPTIMAL, cp_model.FEASIBLE
 FIRST_WINDOW, SMALLEST_WINDOW = 14, 6
-WINDOW_SECONDS = 0.4
+WINDOW_SECONDS = 0.2
 SECONDS_TO_STATE_A_MOVE = 4e-4
 
 
@@ -27,44 +29,69 @@ def cpsat(search: Search, until: float) -> None:
 
 
 def solve_whole(search: Search, until: float, hinted: bool = True) -> None:
-    bound = _solve(search, range(search.goal.frozen, len(search.order)), until, hinted)
-    search.prove(bound)
+    timeline = Timeline(search.model, search.order)
+    v, finish = _state(search, timeline, range(search.goal.frozen, len(search.order)))
+    v.cp.minimize(finish)
+    if hinted:
+        _hint(v, timeline)
+    solver = _solver(search, until)
+    if _run(solver, v) in SOLVED:
+        search.offer(_order(v, solver))
+        search.prove(math.ceil(solver.best_objective_bound - 1e-6))
 
 
 def solve_windows(search: Search, until: float) -> None:
-    """The window grows while CP-SAT gets to the bottom of it, and shrinks when it does not."""
-    chance, width = random.Random(search.model.options.seed), FIRST_WINDOW
-    stating = SECONDS_TO_STATE_A_MOVE * len(search.order)
+    """A window slides along the order. It grows while CP-SAT gets to the bottom of it.
+
+    One window seldom changes the finish. So it also packs its moves tighter, which leaves room
+    for the next, and the slide goes on from any order that is no worse.
+    """
+    order, frozen, width = search.order, search.goal.frozen, FIRST_WINDOW
+    begin = random.Random(str(search.score)).randrange(frozen, len(order))
+    stating = SECONDS_TO_STATE_A_MOVE * len(order)
     while not search.is_solved and (now := time.monotonic()) + stating < until:
-        count, frozen = len(search.order), search.goal.frozen
-        begin = chance.randint(frozen, max(frozen, count - width))
-        window = range(begin, min(count, begin + width))
-        bound = _solve(search, window, min(until, now + stating + WINDOW_SECONDS), hinted=True)
-        width = width + 1 if bound >= search.score.finish else max(SMALLEST_WINDOW, width - 2)
-
-
-def _solve(search: Search, window: range, until: float, hinted: bool) -> int:
-    """Offers the search the best order found. Returns a bound for orders within the window."""
-    timeline = Timeline(search.model, search.order)
-    v = _state(search, timeline, window)
-    if hinted:
+        timeline = Timeline(search.model, order)
+        v, finish = _state(search, timeline, range(begin, min(len(order), begin + width)))
+        ahead = [visit.start for visit in v.after[:width]]
+        v.cp.minimize(finish * v.ticks * (2 * width) + sum(ahead))
         _hint(v, timeline)
+        starts = _starts(v, timeline)
+        for visit in (*v.before, *v.after[width:]):
+            v.cp.add(visit.start == starts[visit])
+        solver = _solver(search, min(until, now + stating + WINDOW_SECONDS))
+        solver.parameters.num_workers, solver.parameters.linearization_level = 1, 0
+        solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+        solver.parameters.max_presolve_iterations = 1
+        status = _run(solver, v)
+        if status in SOLVED and search.offer(found := _order(v, solver)):
+            order = found
+        begin = begin + width // 2 if v.after else frozen
+        width = width + 1 if status == cp_model.OPTIMAL else max(SMALLEST_WINDOW, width - 2)
+
+
+def _solver(search: Search, until: float) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(0.0, until - time.monotonic())
     solver.parameters.num_workers = CORES
     solver.parameters.random_seed = search.model.options.seed % 2**31
     solver.parameters.catch_sigint_signal = False
-    if solver.solve(v.cp) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return 0
-    search.offer(_order(v, solver))
-    return math.ceil(solver.best_objective_bound - 1e-6)
+    return solver
 
 
-def _state(search: Search, timeline: Timeline, window: range) -> Variables:
-    """The model, in which the present order is a solution."""
+def _run(solver: cp_model.CpSolver, v: Variables) -> cp_model.CpSolverStatus:
+    """In a thread, so that Ctrl-C does not have to wait for the time limit."""
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            return thread.submit(solver.solve, v.cp).result()
+        finally:
+            solver.stop_search()
+
+
+def _state(search: Search, timeline: Timeline, window: range) -> tuple[Variables, cp_model.IntVar]:
+    """The model, in which the timeline is a solution, and the finish that counts."""
     model, goal, finishes = search.model, search.goal, timeline.finishes()
     # While one class is hurried, the others may have to end later than they do now.
-    v = Variables(model, search.order, window, max(finishes) * (1 if goal.rank is None else 2))
+    v = Variables(model, timeline.order, window, max(finishes) * (1 if goal.rank is None else 2))
     longest = dict(sorted(timeline.open_waits()))
     constraints.follow_one_route(v)
     constraints.wait_for_tasks(v)
@@ -82,18 +109,27 @@ def _state(search: Search, timeline: Timeline, window: range) -> Variables:
         if rank < len(goal.dues) and not visit.next:
             due = max(goal.dues[rank], finishes[rank])
             v.cp.add(end < (due + 1) * v.ticks).only_enforce_if(visit.made)
-    v.cp.minimize(finish)
-    return v
+    return v, finish
 
 
 def _hint(v: Variables, timeline: Timeline) -> None:
-    """Starts and routes: everything else follows from them."""
-    current = set(v.current)
-    for move, (visit, start) in enumerate(zip(v.current, timeline.starts, strict=True)):
-        v.cp.add_hint(visit.start, start * v.ticks + (move if v.ticks > 1 else 0))
+    """Starts, routes and the arm's order: everything else follows from them."""
+    starts = _starts(v, timeline)
+    for visit, start in starts.items():
+        v.cp.add_hint(visit.start, start)
     for visit in v.free:
         if visit.made is not v.always:
-            v.cp.add_hint(visit.made, visit in current)
+            v.cp.add_hint(visit.made, visit in starts)
+    for (one, other), one_first in v.goes_first.items():
+        v.cp.add_hint(one_first, starts.get(one, 0) < starts.get(other, 0))
+
+
+def _starts(v: Variables, timeline: Timeline) -> dict[Visit, int]:
+    """In ticks."""
+    return {
+        visit: timeline.starts[move] * v.ticks + move % v.ticks
+        for move, visit in enumerate(v.current)
+    }
 
 
 def _order(v: Variables, solver: cp_model.CpSolver) -> Order:

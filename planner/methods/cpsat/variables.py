@@ -36,6 +36,7 @@ class Variables:
         self.horizon = (horizon + 1) * self.ticks
         self.always = self.cp.new_constant(1)
         self.forks: dict[tuple[int, tuple[Hop, ...]], list[Visit]] = {}
+        self.goes_first: dict[tuple[Visit, Visit], cp_model.IntVar] = {}
 
         own = defaultdict(list)
         for move, (sample, hop) in enumerate(order):
