@@ -93,7 +93,7 @@ class Past:
             case "move_resolved" if self._interrupted and data["found"] != "gripper":
                 self._resolve(sample, self._interrupted, data["found"], time)
             case "cell_started" if trip := self._interrupted:
-                self.carrying = replace(trip, start=time, end=time + trip.end - trip.start)
+                self.carrying = replace(trip, start=time, end=max(time, trip.end))
                 self._interrupted = None
             case "task_started":
                 self._begin_task(sample, data["station"], data["task"], time, data["seconds"])

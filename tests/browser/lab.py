@@ -1,35 +1,33 @@
 """A supervisor served from a thread of this process, on a simulated world that a test can reach."""
 
 import asyncio
-import socket
 import threading
-from contextlib import suppress
+from concurrent.futures import Future
+from dataclasses import replace
 from functools import partial
 
-import httpx
-import uvicorn
-
 from drivers.clock import Clock
-from supervisor.api.app import PREFIX, create_app
 from supervisor.cell.file import sicp
 from supervisor.examples import EXAMPLES
 from supervisor.hardware import new_world, simulated_hardware
+from supervisor.listener import listen
 from supervisor.roles import Role
+from supervisor.server import Settings, running
 from supervisor.service import Supervisor
 from supervisor.simulation.hands import Hands
 from supervisor.startup import resume
 from supervisor.store.database import Database
 from supervisor.store.state import load_cell_time
 from supervisor.store.tokens import create_token
+from tests.supervisor.api.lab import PATIENCE, client
 from tests.supervisor.rig import QuickSolver
 
 
 class Lab:
-    def __init__(self, folder, *, speed=1, cell=None, solver=QuickSolver):
-        self.cell = cell or sicp()
-        self.speed = speed
-        self.solver = solver
-        self.port = 0
+    """It comes back on the same port after a restart, as the page that is open expects."""
+
+    def __init__(self, folder, *, speed=1, cell=None):
+        self.settings = Settings(cell or sicp(), folder, port=0, simulate_at=speed)
         self.database = Database(folder)
         self.tokens = {
             role: self.database.write_now(
@@ -37,44 +35,34 @@ class Lab:
             )
             for role in Role
         }
-        self._loop = asyncio.new_event_loop()
-        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
-        self._running = None
 
     def __enter__(self):
-        self._thread.start()
         self.boot()
-        self.api = httpx.Client(
-            base_url=self.address + PREFIX,
-            headers={"Authorization": f"Bearer {self.tokens['admin']}", "Connection": "close"},
-            timeout=30,
-            trust_env=False,
-        )
         return self
 
     def __exit__(self, *_):
-        self.api.close()
         self.shut_down()
-        self._loop.call_soon_threadsafe(self._loop.stop)
-        self._thread.join()
-        self._loop.close()
         self.database.close()
 
     @property
     def address(self):
-        return f"http://127.0.0.1:{self.port}"
+        return f"http://127.0.0.1:{self.settings.port}"
 
     def link(self, role="operator"):
         return f"{self.address}/#token={self.tokens[role]}"
 
     def boot(self):
-        """On the port that it had before."""
-        self._call(self._boot())
+        ready = Future()
+        self._thread = threading.Thread(target=lambda: asyncio.run(self._serve(ready)), daemon=True)
+        self._thread.start()
+        ready.result(PATIENCE)
+        self.api = client(self.address, self.tokens["admin"])
 
     def shut_down(self):
-        """With no wait for the arm, as in a crash."""
-        if self._running:
-            self._call(self._shut_down())
+        if self._thread.is_alive():
+            self.api.close()
+            self._loop.call_soon_threadsafe(self._stop.set)
+            self._thread.join()
 
     def fault(self, name, *arguments):
         self._loop.call_soon_threadsafe(getattr(self.world.faults, name), *arguments)
@@ -91,34 +79,18 @@ class Lab:
         rows = [dict(zip(("id", "type", "position"), each, strict=False)) for each in samples]
         self.post("/flows", json={"samples": rows})
 
-    def _call(self, work):
-        return asyncio.run_coroutine_threadsafe(work, self._loop).result(60)
-
-    async def _boot(self):
-        start = await self.database.read(partial(load_cell_time, speed=self.speed))
-        clock = Clock(self.speed, start)
-        journal = await resume(self.cell, self.database, clock, simulated=True)
-        self.world = new_world(self.cell, clock)
+    async def _serve(self, ready):
+        self._loop, self._stop = asyncio.get_running_loop(), asyncio.Event()
+        cell, speed = self.settings.cell, self.settings.simulate_at
+        clock = Clock(speed, await self.database.read(partial(load_cell_time, speed=speed)))
+        journal = await resume(cell, self.database, clock, simulated=True)
+        self.world = new_world(cell, clock)
         Hands(journal, self.world).restage()
-        hardware = simulated_hardware(self.world)
-        self._supervisor = Supervisor(self.cell, journal, hardware, self.solver())
-        listener = socket.create_server(("127.0.0.1", self.port))
-        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self.port = listener.getsockname()[1]
-        app = create_app(self._supervisor)
-        self._web = uvicorn.Server(
-            uvicorn.Config(app, lifespan="off", log_config=None, timeout_graceful_shutdown=2)
-        )
-        self._answering = asyncio.create_task(self._web.serve([listener]))
-        self._running = asyncio.create_task(self._supervisor.run())
-
-    async def _shut_down(self):
-        running, self._running = self._running, None
-        self._supervisor.feed.close()
-        self._web.should_exit = True
-        await self._answering
-        running.cancel()
-        with suppress(asyncio.CancelledError):
-            await running
-        async with self._supervisor.journal.writing:
-            pass
+        supervisor = Supervisor(cell, journal, simulated_hardware(self.world), QuickSolver())
+        with listen("127.0.0.1", self.settings.port) as listener:
+            self.settings = replace(self.settings, port=listener.getsockname()[1])
+            async with running(supervisor, listener, self.settings):
+                ready.set_result(None)
+                await self._stop.wait()
+                # Or else the server would wait for the move under way to end.
+                await supervisor.executor.halt("test")

@@ -1,10 +1,11 @@
 // What the user can ask of the cell. Whatever cannot be undone is confirmed first.
 
 import { post, samplePath } from "./api.js";
-import { ask, tell } from "./layers.js";
+import { ask, dismiss, tell } from "./layers.js";
 import { refresh } from "./live.js";
 
-const NO_ANSWER = "The supervisor did not answer. Check whether this was done before you repeat it.";
+const NO_ANSWER =
+  "The supervisor did not answer. Check whether this was done before you repeat it.";
 
 /** Make a change and show its effect. Gives the answer, or throws the refusal. */
 export async function change(path, body) {
@@ -20,6 +21,7 @@ export async function act(path, { body, done } = {}) {
   try {
     await change(path, body);
     if (done) tell(done);
+    else dismiss();
   } catch (problem) {
     tell(problem.status ? `Not done: ${problem.message}` : NO_ANSWER, { bad: true });
   }
@@ -28,8 +30,9 @@ export async function act(path, { body, done } = {}) {
 export async function halt() {
   try {
     await change("/cell/halt");
+    dismiss();
   } catch (problem) {
-    const text = `The halt is not confirmed: ${problem.message}. Use the hard-wired emergency stop.`;
+    const text = `Halt not confirmed: ${problem.message}. Use the hard-wired emergency stop.`;
     tell(text, { bad: true });
   }
 }
@@ -47,6 +50,7 @@ export async function cancel({ id, state }) {
 
 export async function remove({ id, open, state }) {
   const text = [
+    "Pause the cell before you reach in.",
     open && "The bottle is open: take its cap out of the decapper too.",
     "The arm will take its position as empty.",
     state !== "cancelled" && "The sample ends unfinished.",

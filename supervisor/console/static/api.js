@@ -16,7 +16,9 @@ export class Problem extends Error {
 export async function request(path, options = {}) {
   const { token } = session;
   const headers = { ...options.headers, Authorization: `Bearer ${token}` };
-  const response = await fetch(`api/v1${path}`, { ...options, headers, cache: "no-store" }).catch(silent);
+  const response = await fetch(`api/v1${path}`, { ...options, headers, cache: "no-store" }).catch(
+    silent,
+  );
   if (response.ok) return response;
   if (response.status === 401 && token === session.token) {
     signOut("That token is not valid, or has been revoked.");

@@ -74,7 +74,8 @@ function patchElement(element, { attributes, style, drawn, children }, afterward
     const value = attributes[name];
     if (value === before[name]) continue;
     if (name.startsWith("on")) element[name] = value || null;
-    else if (value === undefined || value === null || value === false) element.removeAttribute(name);
+    else if (value === undefined || value === null || value === false)
+      element.removeAttribute(name);
     else element.setAttribute(name, value === true && !name.startsWith("aria-") ? "" : value);
   }
   // The content security policy forbids the style attribute, but not this.

@@ -28,12 +28,18 @@ export const submitting = (handle) => (event) => {
 };
 
 export function table(headings, rows) {
-  const head = h("tr", headings.map((heading) => h("th", { scope: "col" }, heading)));
+  const head = h(
+    "tr",
+    headings.map((heading) => h("th", { scope: "col" }, heading)),
+  );
   return h("table", h("thead", head), h("tbody", rows));
 }
 
 /** Pairs of label and value. Those without a value are left out. */
 export function facts(pairs, kind = "facts") {
   const given = pairs.filter(([, value]) => value || value === 0);
-  return h(`dl.${kind}`, given.map(([label, value]) => h("div", h("dt", label), h("dd", value))));
+  return h(
+    `dl.${kind}`,
+    given.map(([label, value]) => h("div", h("dt", label), h("dd", value))),
+  );
 }

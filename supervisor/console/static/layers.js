@@ -61,7 +61,7 @@ function closePanel() {
   panel = null;
 }
 
-function dismiss() {
+export function dismiss() {
   notice = null;
   redraw();
 }

@@ -9,6 +9,7 @@ const POLL_MS = 2000;
 const RECONNECT_MS = 1000;
 /** Three of the stream's heartbeats. */
 const SILENCE_MS = 16_000;
+const LONGEST_PAST_SECONDS = 7 * 86_400;
 
 const readings = new Map();
 let stream = null;
@@ -17,6 +18,7 @@ let stream = null;
 class Reading {
   value = null;
   problem = null;
+  /** When `value` was asked for, so it holds every change made before. */
   readAt = 0;
   wanted = true;
   #outdated = false;
@@ -42,10 +44,11 @@ class Reading {
   }
 
   async #read() {
+    const askedAt = Date.now();
     try {
       this.value = await get(this.path);
       this.problem = null;
-      this.readAt = Date.now();
+      this.readAt = askedAt;
     } catch (problem) {
       this.problem = problem;
     }
@@ -75,6 +78,12 @@ export function refresh(options) {
 }
 
 export const watchCell = () => watch("/cell", 250);
+
+/** Eight hours back by the clock, also when the cell's time runs faster. */
+export function watchTimeline(restMs) {
+  const past = Math.min(Math.round(8 * 3600 * watchCell().value.speed), LONGEST_PAST_SECONDS);
+  return watch(`/timeline?past=${past}`, restMs).value;
+}
 
 /** Seconds of cell time since the cell was read. They stand still while the connection is lost. */
 export function cellSecondsSince() {

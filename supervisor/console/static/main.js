@@ -78,7 +78,8 @@ function topBar(cell) {
     "header.top",
     h("div.brand", h("img", { src: "console/icon.svg", alt: "" }), h("h1", cell.name)),
     h("nav", VIEWS.map(link)),
-    cell.simulated && h("span.simulated", { title: "No real station takes part" }, `Simulated${speed}`),
+    cell.simulated &&
+      h("span.simulated", { title: "No real station takes part" }, `Simulated${speed}`),
     h("span.me", h("b", session.me.name), h("small", session.me.role)),
     button("Sign out", () => signOut(), "quiet"),
   );
@@ -99,6 +100,7 @@ function followAddress() {
 /** Every shortcut needs Alt, as a scanner types plain letters wherever the focus is. */
 function followKey(event) {
   if (event.key === "Escape") closeTopLayer();
+  if (isStrayTyping(event)) document.getElementById("scan")?.focus();
   if (!event.altKey || event.ctrlKey || event.metaKey || !session.me) return;
   const letter = event.key.toUpperCase();
   const view = VIEWS.find(({ name }) => name[0] === letter);
@@ -106,6 +108,11 @@ function followKey(event) {
   else if (letter === "H" && may("operator")) halt();
   else return;
   event.preventDefault();
+}
+
+/** Left on a button, a scan would be lost, and its Enter would press the button. */
+function isStrayTyping({ key = "", altKey, ctrlKey, metaKey, target }) {
+  return /^\S$/.test(key) && !altKey && !ctrlKey && !metaKey && !target.matches("input, select");
 }
 
 addEventListener("hashchange", followAddress);

@@ -5,9 +5,23 @@ import { STATES } from "./words.js";
 
 // A triangle, a diamond and a square, as in the charts of `a465 plan --gantt`.
 const URGENCY_SHAPES = [
-  [[0, -1], [1, 0.8], [-1, 0.8]],
-  [[0, -1], [1, 0], [0, 1], [-1, 0]],
-  [[-0.65, -0.65], [0.65, -0.65], [0.65, 0.65], [-0.65, 0.65]],
+  [
+    [0, -1],
+    [1, 0.8],
+    [-1, 0.8],
+  ],
+  [
+    [0, -1],
+    [1, 0],
+    [0, 1],
+    [-1, 0],
+  ],
+  [
+    [-0.65, -0.65],
+    [0.65, -0.65],
+    [0.65, 0.65],
+    [-0.65, 0.65],
+  ],
 ];
 
 const ICONS = {
@@ -25,7 +39,11 @@ const ICONS = {
 export const URGENCIES = [0, 1, 2];
 
 export function icon(name) {
-  return h("svg.icon", { viewBox: "0 0 24 24", "aria-hidden": true }, h("path", { d: ICONS[name] }));
+  return h(
+    "svg.icon",
+    { viewBox: "0 0 24 24", "aria-hidden": true },
+    h("path", { d: ICONS[name] }),
+  );
 }
 
 export function urgencyShape(urgency, x, y, radius) {

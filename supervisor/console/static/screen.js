@@ -12,7 +12,11 @@ let focusWanted = null;
 export function show(page) {
   describe = page;
   // What moves between the press and the release of a button would swallow the click.
-  addEventListener("pointerdown", () => (pressedUntil = performance.now() + LONGEST_PRESS_MS), true);
+  addEventListener(
+    "pointerdown",
+    () => (pressedUntil = performance.now() + LONGEST_PRESS_MS),
+    true,
+  );
   for (const release of ["pointerup", "pointercancel"]) {
     addEventListener(release, () => (pressedUntil = performance.now() + 30), true);
   }
@@ -39,7 +43,11 @@ function draw() {
   }
   timer = null;
   patch(document.getElementById("console"), describe());
-  const target = typeof focusWanted === "string" ? document.querySelector(focusWanted) : focusWanted;
-  focusWanted = null;
-  target?.focus();
+  if (focusWanted) {
+    const wanted =
+      typeof focusWanted === "string" ? document.querySelector(focusWanted) : focusWanted;
+    const fallback = document.querySelector(".panel") ?? document.querySelector("main");
+    (wanted?.isConnected ? wanted : fallback).focus();
+    focusWanted = null;
+  }
 }

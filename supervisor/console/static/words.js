@@ -39,7 +39,12 @@ export function duration(seconds) {
     [Math.floor(whole / 60) % 60, "min"],
     [whole < 600 ? whole % 60 : 0, "s"],
   ];
-  return parts.filter(([count]) => count).flat().join(" ") || "0 s";
+  return (
+    parts
+      .filter(([count]) => count)
+      .flat()
+      .join(" ") || "0 s"
+  );
 }
 
 /** Such as "6:05". */

@@ -67,5 +67,10 @@ function alarmCard(cell, alarm) {
 }
 
 function outage({ name, reason }) {
-  return h("p", { key: name }, button(name, () => openStation(name), "link"), reason && `: ${reason}`);
+  return h(
+    "p",
+    { key: name },
+    button(name, () => openStation(name), "link"),
+    reason && `: ${reason}`,
+  );
 }

@@ -1,29 +1,66 @@
 // The cell at a glance: shelves and exit above the arm's track, machines below it.
 
 import { h } from "../dom.js";
-import { cellSecondsSince, watch } from "../live.js";
-import { URGENCIES, bottle } from "../marks.js";
+import { cellSecondsSince, watchTimeline } from "../live.js";
+import { URGENCIES, bottle, icon } from "../marks.js";
+import { redraw } from "../screen.js";
 import { TASKS, countdown } from "../words.js";
 import { openSample } from "./sample.js";
 import { shelf } from "./shelf.js";
 import { openStation, stationTag } from "./station.js";
 
+const LARGEST_SLOT = 96;
+const SMALLEST_SLOT = 28;
+
 export function cellView(cell) {
   const ofKind = (...kinds) => cell.stations.filter((station) => kinds.includes(station.kind));
-  const shelfCard = (station) => card(cell, station, occupancy(cell, station), shelf(cell, station));
+  const shelfCard = (station) =>
+    card(cell, station, stationTag(station) ?? occupancy(cell, station), shelf(cell, station));
   return h(
     "div.floor",
-    h("div.shelves", ofKind("rack", "cooler").map(shelfCard), ofKind("exit").map((exit) => lanes(cell, exit))),
+    { drawn: (floor) => fit(floor, cell) },
+    h(
+      "div.shelves",
+      ofKind("rack", "cooler").map(shelfCard),
+      ofKind("exit").map((exit) => lanes(cell, exit)),
+    ),
     track(cell),
-    h("div.machines", ofKind("decapper", "pump", "densimeter").map((station) => machine(cell, station))),
+    h(
+      "div.machines",
+      ofKind("decapper", "pump", "densimeter").map((station) => machine(cell, station)),
+    ),
     legend(),
   );
+}
+
+/** The largest drawing that needs no scrolling. Wrapping decides that, so sizes are tried. */
+function fit(floor, { stations }) {
+  const room = floor.parentElement;
+  const setting = [
+    room.offsetWidth,
+    room.offsetHeight,
+    stations.map((each) => each.positions),
+  ].join();
+  if (floor.dataset.fitted === setting) return;
+  floor.dataset.fitted = setting;
+  const grow = (name, least, most) => {
+    for (let pixels = most; pixels >= least; pixels -= 1) {
+      floor.style.setProperty(name, `${pixels}px`);
+      if (room.scrollHeight <= room.clientHeight) return pixels;
+    }
+    return least;
+  };
+  floor.style.removeProperty("--widening");
+  const slot = grow("--slot", SMALLEST_SLOT, LARGEST_SLOT);
+  grow("--widening", 0, Math.round(slot / 2));
+  redraw();
 }
 
 const bottlesAt = (cell, station) =>
   cell.bottles.filter((each) => each.station === station.name && !each.moving);
 
-const occupancy = (cell, station) => `${bottlesAt(cell, station).length} of ${station.positions}`;
+const occupancy = (cell, station) =>
+  h("small", `${bottlesAt(cell, station).length} of ${station.positions}`);
 
 const armStation = ({ arm, stations }) =>
   arm.move?.to ?? arm.station ?? stations.find(({ kind }) => kind === "rack").name;
@@ -37,15 +74,14 @@ function card(cell, station, note, ...content) {
     h(
       "header",
       h("h2", fixed ? name : h("button.link", { onclick: () => openStation(name) }, name)),
-      h("small", { title: note }, note),
+      note,
     ),
     content,
-    stationTag(station),
   );
 }
 
 function lanes(cell, station) {
-  const trips = watch("/timeline", 2000).value?.trips ?? [];
+  const trips = watchTimeline(2000)?.trips ?? [];
   const delivered = trips.filter((trip) => trip.lane);
   const lane = (_, index) => {
     const number = index + 1;
@@ -58,20 +94,25 @@ function lanes(cell, station) {
       h("b", bottles || ""),
     );
   };
-  const note = `${delivered.length} out in the last 8 h`;
+  const note = h("small", { title: "In the last 8 hours" }, `${delivered.length} out`);
   return card(cell, station, note, h("div.lanes", Array.from({ length: station.positions }, lane)));
 }
 
 function machine(cell, station) {
   const [sample] = bottlesAt(cell, station);
   const awaited = cell.arm.move?.to === station.name;
-  const note = { decapper: "Decapper", densimeter: "Density" }[station.kind];
+  const matrices = station.matrices.join(", ");
+  const equipment = station.caps.length
+    ? h("div.caps", station.caps.map(cap))
+    : h("small", { title: matrices }, matrices);
   return card(
     cell,
     station,
-    note ?? station.matrices.join(", "),
-    sample ? occupant(sample, station) : h("div.vacant", { classes: { awaited } }, awaited ? "Reserved" : "Empty"),
-    station.caps.length > 0 && h("div.caps", h("small", "Caps"), station.caps.map(cap)),
+    null,
+    sample
+      ? occupant(sample, station)
+      : h("div.vacant", { classes: { awaited } }, awaited ? "Reserved" : "Empty"),
+    h("footer", stationTag(station) ?? equipment),
   );
 }
 
@@ -86,7 +127,11 @@ function occupant(sample, station) {
   const idle = sample.task ? "Check" : sample.held ? "Held" : "Waits";
   return h(
     "button.occupant",
-    { key: sample.id, onclick: () => openSample(sample.id), title: sample.waiting_for ?? sample.id },
+    {
+      key: sample.id,
+      onclick: () => openSample(sample.id),
+      title: sample.waiting_for ?? sample.id,
+    },
     bottle(sample),
     h(
       "span.doing",
@@ -95,10 +140,10 @@ function occupant(sample, station) {
       sample.open ? h("span.tag.open", "Open") : h("span.tag", "Closed"),
     ),
     h("span.id", sample.id),
-    h(
-      `span.progress.u${sample.urgency}`,
-      { classes: { blocked: !working }, style: { "--done": working ? 1 - left / sample.task_seconds : 0 } },
-    ),
+    h(`span.progress.u${sample.urgency}`, {
+      classes: { blocked: !working },
+      style: { "--done": working ? 1 - left / sample.task_seconds : 0 },
+    }),
   );
 }
 
@@ -148,8 +193,10 @@ function legend() {
   const entry = (urgency, open, text) => h("span", bottle({ urgency, open }), text);
   return h(
     "p.legend",
-    URGENCIES.map((urgency) => entry(urgency, false, `Urgency ${urgency}${urgency ? "" : ", goes first"}`)),
-    entry(2, true, "Open, no cap"),
-    h("span", "Times left are in minutes and seconds. Press a bottle or a station's name for more."),
+    URGENCIES.map((urgency) => entry(urgency, false, `Urgency ${urgency}`)),
+    entry(2, true, "Open"),
+    h("span", icon("close"), "Cancelled: take it out"),
+    h("span", h("span.caps", h("i.held")), "Cap in a holder"),
+    h("span", h("b", "6:05"), "Time left"),
   );
 }

@@ -12,7 +12,10 @@ export function rowsByStation(cell, timeline, period) {
     return { name, thin: tracks.length > 2, tracks: bars };
   };
   const stations = cell.stations.filter(({ kind }) => kind !== "rack");
-  return [{ name: "arm", tracks: [trips.map((trip) => tripBar(trip, trip.sample))] }, ...stations.map(row)];
+  return [
+    { name: "arm", tracks: [trips.map((trip) => tripBar(trip, trip.sample))] },
+    ...stations.map(row),
+  ];
 }
 
 /** In the order in which the samples leave the rack. */
@@ -24,7 +27,12 @@ export function rowsBySample(cell, timeline, period) {
   for (const trip of loaded) bars.get(trip.sample).push({ ...tripBar(trip), kind: "carried" });
   return [...bars]
     .filter(([, track]) => track.length > 0)
-    .map(([sample, track]) => ({ name: sample, sample, tracks: [track] }));
+    .map(([sample, track]) => ({
+      name: sample,
+      sample,
+      tracks: [track],
+      unfinished: track.some(({ end }) => end >= timeline.time),
+    }));
 }
 
 function within({ stays, trips }, { from, to }) {
@@ -53,7 +61,13 @@ function tripBar({ sample, from, to, start, end }, label) {
 function arrivals({ time, urgencies }, trips, exit) {
   const marks = trips
     .filter((trip) => trip.sample !== null && trip.to === exit && (trip.lane || trip.end >= time))
-    .map(({ sample, end }) => ({ kind: "arrival", sample, start: end, end, tip: `${sample}: at ${exit}` }));
+    .map(({ sample, end }) => ({
+      kind: "arrival",
+      sample,
+      start: end,
+      end,
+      tip: `${sample}: at ${exit}`,
+    }));
   return URGENCIES.map((urgency) => marks.filter(({ sample }) => urgencies[sample] === urgency));
 }
 
@@ -61,7 +75,9 @@ function arrivals({ time, urgencies }, trips, exit) {
 function packed(stays) {
   const tracks = [[]];
   for (const stay of stays.toSorted((one, other) => one.arrive - other.arrive)) {
-    const free = tracks.find((track) => track.length === 0 || track.at(-1).leave <= stay.arrive + 1);
+    const free = tracks.find(
+      (track) => track.length === 0 || track.at(-1).leave <= stay.arrive + 1,
+    );
     if (free) free.push(stay);
     else tracks.push([stay]);
   }

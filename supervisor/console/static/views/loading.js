@@ -4,7 +4,7 @@ import { change } from "../actions.js";
 import { get, samplePath, sampleQuery } from "../api.js";
 import { h } from "../dom.js";
 import { button, field, submitting } from "../forms.js";
-import { watch } from "../live.js";
+import { watch, watchCell } from "../live.js";
 import { bottle, icon, urgencyTag } from "../marks.js";
 import { focusNext, redraw } from "../screen.js";
 import { may } from "../session.js";
@@ -30,25 +30,49 @@ export function forgetCard() {
 
 export function loadingView(cell) {
   const rack = cell.stations.find(({ kind }) => kind === "rack");
-  justLoaded = justLoaded.filter(({ sample }) => cell.to_load.some((each) => each.sample === sample));
-  const wanted = cell.to_load.filter((each) => !justLoaded.some(({ sample }) => sample === each.sample));
+  justLoaded = justLoaded.filter(({ at }) => watchCell().readAt <= at);
+  const wanted = cell.to_load.filter(
+    (each) => !justLoaded.some(({ sample }) => sample === each.sample),
+  );
   if (card && !stillHolds(cell, rack)) {
-    outcome = { bad: true, text: `${card.sample} is no longer asked for at position ${card.position}.` };
+    outcome = {
+      bad: true,
+      text: `${card.sample} is no longer asked for at position ${card.position}.`,
+    };
     card = null;
   }
   card ??= wanted[0] ? withFreePosition(cell, rack, wanted[0]) : null;
   const cancelled = cell.bottles.filter(({ state }) => state === "cancelled");
+  const choose = may("lims") && ((position) => putOnCard({ ...card, position }));
   return h(
     "div.columns",
     h(
       "div.column",
-      h("section.card.next", h("h2", "Load next"), card ? request() : nothing(cell), may("lims") && scanner(cell, rack)),
-      h("section.card.rack", h("h2", rack.name), shelf(cell, rack, card?.position)),
+      h(
+        "section.card.next",
+        h("h2", "Load next"),
+        card ? request() : nothing(cell),
+        may("lims") && scanner(cell, rack, wanted[0]),
+      ),
+      h(
+        "section.card.rack",
+        h("h2", rack.name),
+        shelf(cell, rack, { wanted: card?.position, choose }),
+      ),
+      cancelled.length > 0 &&
+        h(
+          "section.card",
+          h("h2", "Cancelled: take out of the rack"),
+          h("ul.queue", cancelled.map(toTakeOut)),
+        ),
     ),
     h(
       "div.column",
-      cancelled.length > 0 && h("section.card", h("h2", "Cancelled: take out of the rack"), h("ul.queue", cancelled.map(toTakeOut))),
-      queue(cell, rack, wanted.filter(({ sample }) => sample !== card?.sample)),
+      queue(
+        cell,
+        rack,
+        wanted.filter(({ sample }) => sample !== card?.sample),
+      ),
       may("lims") && registration(),
     ),
   );
@@ -79,34 +103,66 @@ function request() {
   return h(
     "div.request",
     bottle(card),
-    h("div.which", h("b", card.sample), h("span.muted", `${card.volume} ml · urgency ${card.urgency} · ${card.name || card.type}`)),
+    h(
+      "div.which",
+      h("b", card.sample),
+      h("span.muted", `${card.volume} ml · urgency ${card.urgency} · ${card.name || card.type}`),
+    ),
     icon("arrow"),
     h("div.where", h("small", "Position"), h("b", card.position)),
   );
 }
 
+const mustWait = (samples) => `${count(samples, "sample")} must wait for a position or a station.`;
+
 function nothing({ waiting }) {
   const text = waiting
-    ? `Nothing can be loaded now. ${count(waiting, "sample")} must wait for a rack position or a station.`
+    ? `Nothing can be loaded now. ${mustWait(waiting)}`
     : "No registered sample is waiting to be loaded.";
   return h("p.nothing", text);
 }
 
-function scanner(cell, rack) {
+function scanner(cell, rack, first) {
   const onsubmit = submitting(({ id }, form) => {
     form.reset();
     if (id.trim()) attempt(() => scan(cell, rack, id.trim()));
   });
   const shown = card;
-  const input = { id: "scan", name: "id", maxlength: 128, autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
+  const confirm = ({ detail: presses }) => {
+    // By the second press of a double one, the card may show the next bottle.
+    if (presses <= 1) attempt(() => record(shown));
+    focusNext("#scan");
+  };
+  const overtaken = card && first?.urgency < card.urgency;
+  const input = {
+    id: "scan",
+    name: "id",
+    maxlength: 128,
+    autocomplete: "off",
+    autocapitalize: "off",
+    spellcheck: "false",
+  };
   return [
     h(
       "form.toolbar",
       { onsubmit },
       field("Put the bottle in, then scan or type its id and press Enter", h("input", input)),
-      shown && button(`It is in position ${shown.position}`, () => attempt(() => record(shown)), "primary"),
+      shown && button(`It is in position ${shown.position}`, confirm, "primary"),
     ),
-    h("p.outcome", { "aria-live": "polite", classes: { bad: outcome?.bad, good: outcome?.good } }, outcome?.text),
+    h(
+      "p.outcome",
+      {
+        "aria-live": "polite",
+        classes: { bad: outcome?.bad, good: outcome?.good, hint: !outcome },
+      },
+      outcome?.text ?? "With another bottle in hand, scan it to see where it goes.",
+    ),
+    overtaken &&
+      h(
+        "p.outcome.caution",
+        `${first.sample} is more urgent: `,
+        button("load it first", () => offer(cell, rack, first), "link"),
+      ),
   ];
 }
 
@@ -123,16 +179,27 @@ async function scan(cell, rack, id) {
   const [sample] = (await get(sampleQuery(id))).items;
   if (!sample) throw new Error(`${id} is not registered. Check the id, or register it by hand.`);
   if (sample.state !== "registered") {
-    throw new Error(`${id} is not waiting to be loaded: it is ${STATES[sample.state].toLowerCase()}.`);
+    throw new Error(
+      `${id} is not waiting to be loaded: it is ${STATES[sample.state].toLowerCase()}.`,
+    );
   }
-  const found = !sample.held && withFreePosition(cell, rack, { ...sample, sample: id, position: sample.load_at });
+  const found =
+    !sample.held &&
+    withFreePosition(cell, rack, { ...sample, sample: id, position: sample.load_at });
   if (!found) throw new Error(`${id} must wait: ${sample.waiting_for}.`);
   putOnCard(found);
 }
 
 function putOnCard(wanted) {
   card = wanted;
-  outcome = { text: `Not recorded yet. Put ${card.sample} in position ${card.position}, then scan it.` };
+  outcome = {
+    text: `Not recorded yet. Put ${card.sample} in position ${card.position}, then scan it.`,
+  };
+  focusNext("#scan");
+}
+
+function offer(cell, rack, wanted) {
+  putOnCard(withFreePosition(cell, rack, wanted) ?? card);
 }
 
 async function record(loading) {
@@ -143,37 +210,39 @@ async function record(loading) {
   } finally {
     loading.recording = false;
   }
-  justLoaded.push(loading);
+  justLoaded.push({ sample, position, at: Date.now() });
   if (card === loading) card = null;
   outcome = { good: true, text: `${sample} is loaded at position ${position}.` };
 }
 
 function queue(cell, rack, wanted) {
-  const item = (each) => {
-    const choose = () => {
-      putOnCard(withFreePosition(cell, rack, each) ?? card);
-      focusNext("#scan");
-    };
-    return h(
+  const item = (each) =>
+    h(
       "li",
       { key: each.sample },
       urgencyTag(each.urgency),
-      may("lims") ? button(each.sample, choose, "link") : h("b", each.sample),
-      card && each.urgency < card.urgency && h("span.tag.warning", "More urgent"),
+      may("lims")
+        ? button(each.sample, () => offer(cell, rack, each), "link")
+        : h("b", each.sample),
       h("span.muted", `${each.volume} ml`),
     );
-  };
   const others = cell.waiting - cell.to_load.length;
   return h(
-    "section.card",
+    "section.card.later",
     h("h2", "After that"),
     wanted.length > 0 && h("ul.queue", wanted.map(item)),
     (others > 0 || wanted.length === 0) &&
-      h("p.muted", others > 0 ? `${count(others, "sample")} must wait for a rack position or a station.` : "Nothing more is waiting."),
+      h("p.muted", others > 0 ? mustWait(others) : "Nothing more is waiting."),
   );
 }
 
 function toTakeOut(sample) {
   const { id, position } = sample;
-  return h("li", { key: id }, h("b", id), h("span.muted", `position ${position}`), may("operator") && removal(sample));
+  return h(
+    "li",
+    { key: id },
+    h("b", id),
+    h("span.muted", `position ${position}`),
+    may("operator") && removal(sample),
+  );
 }

@@ -2,17 +2,21 @@
 
 import { h } from "../dom.js";
 import { button, choice, facts } from "../forms.js";
-import { watch } from "../live.js";
+import { watchTimeline } from "../live.js";
 import { redraw } from "../screen.js";
 import { clock, duration } from "../words.js";
 import { gantt, legend } from "./gantt.js";
 import { rowsBySample, rowsByStation } from "./gantt-rows.js";
 
-const SPANS = [[0, "All"], [7200, "2 h"], [1800, "30 min"]];
+const SPANS = [
+  [0, "All"],
+  [7200, "2 h"],
+  [1800, "30 min"],
+];
 const SHORTEST_SPAN = 300;
 
 /** `from` is null while the chart follows the present. */
-const shown = { rows: rowsByStation, span: 0, from: null, width: 0 };
+const shown = { rows: rowsByStation, span: 0, from: null, width: 0, height: 0 };
 
 function set(changes) {
   Object.assign(shown, changes);
@@ -20,40 +24,64 @@ function set(changes) {
 }
 
 export function planView(cell) {
-  const timeline = watch("/timeline").value;
+  const timeline = watchTimeline();
   if (!timeline) return null;
   if (timeline.trips.length + timeline.stays.length === 0) {
-    return h("p.card.nothing", "Nothing is planned, and nothing has been done in the last 8 hours.");
+    return h(
+      "p.card.nothing",
+      "Nothing is planned, and nothing has been done in the last 8 hours.",
+    );
   }
   const period = periodOf(timeline);
-  const measure = ({ clientWidth: width }) => width !== shown.width && set({ width });
   return h(
     "div.plan.card",
-    h("header", figures(timeline), controls(period)),
+    h("header", figures(cell, timeline), controls(period)),
     h(
       "div.gantt",
-      { tabindex: 0, role: "group", "aria-label": "Gantt chart", drawn: measure },
-      shown.width > 0 && gantt(cell, timeline, shown.rows(cell, timeline, period), period, shown.width),
+      {
+        tabindex: 0,
+        role: "group",
+        "aria-label": "Gantt chart",
+        drawn: settle,
+        key: shown.rows.name,
+      },
+      shown.width > 0 && gantt(cell, timeline, shown.rows(cell, timeline, period), period, shown),
     ),
     legend(timeline),
   );
 }
 
+/** The chart takes the room that it has. A long one opens at the first row still at work. */
+function settle(chart) {
+  const { clientWidth: width, clientHeight: height } = chart;
+  if (width !== shown.width || height !== shown.height) {
+    set({ width, height });
+  } else if (!chart.dataset.opened) {
+    chart.dataset.opened = true;
+    chart.scrollTop = chart.querySelector(".unfinished")?.getBBox().y ?? 0;
+  }
+}
+
 function periodOf({ time, stays, trips }) {
-  const first = Math.min(time, ...stays.map((stay) => stay.arrive), ...trips.map((trip) => trip.start));
+  const first = Math.min(
+    time,
+    ...stays.map((stay) => stay.arrive),
+    ...trips.map((trip) => trip.start),
+  );
   const last = Math.max(...stays.map((stay) => stay.leave), ...trips.map((trip) => trip.end));
-  if (!shown.span) return { first, from: first, to: first + 1.01 * Math.max(last - first, SHORTEST_SPAN) };
+  if (!shown.span)
+    return { first, from: first, to: first + 1.01 * Math.max(last - first, SHORTEST_SPAN) };
   const from = shown.from ?? Math.max(first, time - shown.span / 4);
   return { first, from, to: from + shown.span };
 }
 
-function figures({ time, end, expected_end: expected, bound, gap }) {
+function figures({ speed }, { time, end, expected_end: expected, bound, gap }) {
   if (end === null) return facts([["Plan", "No move is left"]], "figures");
   const percent = gap === 0 ? "none: optimal" : `${(100 * gap).toFixed(1)}%`;
   return facts(
     [
       ["Expected end", clock(expected)],
-      ["Work left", duration(end - time)],
+      [speed === 1 ? "Work left" : "Left, in cell time", duration(end - time)],
       ["Lower bound", bound === null ? "not proved yet" : duration(bound - time)],
       ["Gap to the bound", bound === null ? "–" : percent],
     ],
@@ -63,7 +91,10 @@ function figures({ time, end, expected_end: expected, bound, gap }) {
 
 function controls({ from, to }) {
   const step = (to - from) / 2;
-  const layouts = [[rowsByStation, "By station"], [rowsBySample, "By sample"]];
+  const layouts = [
+    [rowsByStation, "By station"],
+    [rowsBySample, "By sample"],
+  ];
   return h(
     "div.actions",
     shown.span > 0 &&

@@ -33,11 +33,18 @@ export function recovery(cell) {
       h(
         "div",
         h("h2", `Where is ${move.sample}?`),
-        h("p.route", `Its ${sample.volume} ml bottle was being moved: ${source}`, icon("arrow"), target),
+        h(
+          "p.route",
+          `Its ${sample.volume} ml bottle was being moved: ${source}`,
+          icon("arrow"),
+          target,
+        ),
       ),
       sample.open && h("span.tag.open", "Open"),
     ),
-    may("operator") ? steps(move, sample, answers) : h("p.advice", "An operator must look, and say where it is."),
+    may("operator")
+      ? steps(move, sample, answers)
+      : h("p.advice", "An operator must look, and say where it is."),
   );
 }
 
@@ -57,11 +64,19 @@ function steps(move, sample, answers) {
     { onsubmit: submitting(({ found }) => resolve(move, found, answers[found])) },
     h(
       "ol",
-      h("li", h("h3", "Make it safe"), h("p", `Press the hard-wired emergency stop before you reach into the cell.${care}`)),
+      h(
+        "li",
+        h("h3", "Make it safe"),
+        h("p", `Press the hard-wired emergency stop before you reach into the cell.${care}`),
+      ),
       h(
         "li",
         h("h3", { id: "look" }, "Look, and say where the bottle is"),
-        h("div.answers", { role: "radiogroup", "aria-labelledby": "look" }, Object.entries(answers).map(option)),
+        h(
+          "div.answers",
+          { role: "radiogroup", "aria-labelledby": "look" },
+          Object.entries(answers).map(option),
+        ),
       ),
       h(
         "li",

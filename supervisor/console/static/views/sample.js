@@ -42,7 +42,12 @@ function details(cell, sample) {
   const { treatment, results } = sample;
   const when = (date) => date && clock(date);
   return [
-    h("p.tags", stateTag(sample.state), urgencyTag(sample.urgency), sample.open && h("span.tag.open", "Open")),
+    h(
+      "p.tags",
+      stateTag(sample.state),
+      urgencyTag(sample.urgency),
+      sample.open && h("span.tag.open", "Open"),
+    ),
     facts([
       ["Now", activity(sample)],
       ["Being cut short", !sample.ended_at && sample.reason],
@@ -66,12 +71,16 @@ function details(cell, sample) {
 
 function steps({ cool_s: cool, pump_s: pump, density_s: measure, lane }) {
   const tasks = Object.entries({ cool, pump, density: measure }).filter(([, seconds]) => seconds);
-  return [...tasks.map(([task, seconds]) => `${task} ${duration(seconds)}`), `lane ${lane}`].join(", ");
+  return [...tasks.map(([task, seconds]) => `${task} ${duration(seconds)}`), `lane ${lane}`].join(
+    ", ",
+  );
 }
 
 function changes(cell, sample) {
   const inside = cell.bottles.some(({ id }) => id === sample.id) && !sample.moving;
-  const faulty = cell.stations.some(({ name, state }) => name === sample.station && state === "faulty");
+  const faulty = cell.stations.some(
+    ({ name, state }) => name === sample.station && state === "faulty",
+  );
   const setUrgency = (urgency) => act(samplePath(sample.id, "urgency"), { body: { urgency } });
   const urgencies = URGENCIES.map((urgency) => [urgency, `Urgency ${urgency}`]);
   return [
@@ -84,7 +93,11 @@ function changes(cell, sample) {
   ];
 }
 
-const row = (...cells) => h("tr", cells.map((content) => h("td", content)));
+const row = (...cells) =>
+  h(
+    "tr",
+    cells.map((content) => h("td", content)),
+  );
 const exactly = (date) => date && clock(date, { seconds: true });
 
 function trail(cell, sample) {
@@ -95,6 +108,10 @@ function trail(cell, sample) {
 
 function attempts(sample) {
   const attempt = ({ task, station, started, ended, failure }) =>
-    row(`${TASKS[task]}, ${station}`, exactly(started), failure ? `Failed: ${failure}` : exactly(ended));
+    row(
+      `${TASKS[task]}, ${station}`,
+      exactly(started),
+      failure ? `Failed: ${failure}` : exactly(ended),
+    );
   return table(["Task", "Started", "Ended"], sample.attempts.map(attempt));
 }

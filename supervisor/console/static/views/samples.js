@@ -24,7 +24,7 @@ let typing = null;
 export function samplesView(cell) {
   const { value, problem } = watch(`/samples?${query({ limit: PAGE, cursor: cursors.at(-1) })}`);
   page = value ?? page;
-  const headings = ["Sample", "Urgency", "State", "Where", "Now or result", "End"];
+  const headings = ["Sample", "Urgency", "State", "Now or result", "End"];
   return h(
     "div.samples",
     toolbar(),
@@ -32,7 +32,10 @@ export function samplesView(cell) {
     page &&
       h(
         "div.card.list",
-        table(headings, page.items.map((sample) => row(cell, sample))),
+        table(
+          headings,
+          page.items.map((sample) => row(cell, sample)),
+        ),
         page.items.length === 0 && h("p.nothing", "No sample is found."),
       ),
     page && pager(),
@@ -80,10 +83,19 @@ function row(cell, sample) {
   return h(
     "tr",
     { key: id },
-    h("td", button(id, () => openSample(id), "link"), h("small.muted", `${sample.name || sample.type} · ${sample.volume} ml`)),
+    h(
+      "td",
+      button(id, () => openSample(id), "link"),
+      h("small.muted", `${sample.name || sample.type} · ${sample.volume} ml`),
+    ),
     h("td", urgencyTag(sample.urgency)),
-    h("td", stateTag(sample.state)),
-    h("td", whereabouts(cell, sample), " ", sample.open && h("span.tag.open", "Open")),
+    h(
+      "td",
+      stateTag(sample.state),
+      " ",
+      sample.open && h("span.tag.open", "Open"),
+      h("small.muted", whereabouts(cell, sample)),
+    ),
     h("td", sample.state === "done" ? result : activity(sample)),
     h("td", ended ? clock(ended) : expected && h("span.muted", `about ${clock(expected)}`)),
   );
@@ -99,7 +111,7 @@ function pager() {
   const { items, next } = page;
   return h(
     "div.actions",
-    h("span.muted", `${count(items.length, "sample")}${next || cursors.length ? " on this page" : ""}, newest first`),
+    h("span.muted", `${count(items.length, "sample")} on this page, newest first`),
     cursors.length > 0 && button("Newer", () => turnTo(cursors.slice(0, -1))),
     next && next !== cursors.at(-1) && button("Older", () => turnTo([...cursors, next])),
   );

@@ -2,12 +2,12 @@
 
 import { h } from "../dom.js";
 import { cellSecondsSince } from "../live.js";
-import { bottle } from "../marks.js";
+import { bottle, icon } from "../marks.js";
 import { countdown } from "../words.js";
 import { openSample } from "./sample.js";
 
-/** `wanted` is a position to point out. */
-export function shelf(cell, station, wanted = null) {
+/** `wanted` is a position to point out. With `choose`, a free one of its size can be pressed. */
+export function shelf(cell, station, { wanted, choose } = {}) {
   const here = cell.bottles.filter((each) => each.station === station.name && !each.moving);
   const { move } = cell.arm;
   const slot = (position) => {
@@ -16,7 +16,12 @@ export function shelf(cell, station, wanted = null) {
     const awaited =
       (move?.to === station.name && move.to_position === position) ||
       (move?.from === station.name && move.from_position === position);
-    return h("div.slot", { key: position, classes: { awaited, wanted: position === wanted } }, h("small", position));
+    const look = { key: position, classes: { awaited, wanted: position === wanted } };
+    if (!choose || awaited || station.volumes[position - 1] !== station.volumes[wanted - 1]) {
+      return h("div.slot", look, h("small", position));
+    }
+    const offer = { "aria-label": `Use position ${position}`, onclick: () => choose(position) };
+    return h("button.slot.offered", { ...look, ...offer }, h("small", position));
   };
   const group = ([volume, positions]) =>
     h("div.group", h("h3", `${volume} ml`), h("div.slots", positions.map(slot)));
@@ -34,13 +39,13 @@ function occupied(sample, station) {
   const { id, position, urgency, state, held } = sample;
   const cancelled = state === "cancelled";
   const cooling = sample.task && countdown(sample.seconds_left - cellSecondsSince());
-  const exception = (cancelled && "Out") || (held && "Held");
-  const text = `Position ${position}: ${id}, urgency ${urgency}${cancelled ? ", to be taken out" : ""}`;
+  const idle = held ? "Held" : station.kind === "cooler" ? "Waits" : position;
+  const text = `Position ${position}: ${id}, ${cancelled ? "cancelled" : `urgency ${urgency}`}`;
   return h(
     "button.slot.full",
     {
       key: position,
-      classes: { cancelled, exception },
+      classes: { cancelled, held },
       // Dozens of stops would bury the machines. By keyboard, the list of samples leads there.
       tabindex: -1,
       title: text,
@@ -48,6 +53,7 @@ function occupied(sample, station) {
       onclick: () => openSample(id),
     },
     bottle(sample),
-    h("small", cooling || exception || (station.kind === "cooler" ? "Waits" : position)),
+    cancelled && icon("close"),
+    h("small", cooling || idle),
   );
 }

@@ -28,15 +28,28 @@ export function signInView() {
       "form",
       { onsubmit: submitting(submit) },
       field("Token", token),
-      h("label.tick", h("input", { name: "remember", type: "checkbox" }), "Stay signed in on this device"),
+      h(
+        "label.tick",
+        h("input", { name: "remember", type: "checkbox" }),
+        "Stay signed in on this device",
+      ),
       session.refusal && h("p.outcome.bad", { role: "alert" }, session.refusal),
       h("button.primary", "Sign in"),
     ),
-    h("p.muted", "Whoever runs the supervisor makes tokens, with ", h("code", "a465 token create"), "."),
+    h(
+      "p.muted",
+      "Whoever runs the supervisor makes tokens, with ",
+      h("code", "a465 token create"),
+      ".",
+    ),
   );
 }
 
 export function connectingView(problem) {
   const text = problem ? `No connection: ${problem.message}. Trying again…` : "Connecting…";
-  return gate("connecting", h("p", { role: "status" }, text), problem && button("Sign out", () => signOut()));
+  return gate(
+    "connecting",
+    h("p", { role: "status" }, text),
+    problem && button("Sign out", () => signOut()),
+  );
 }

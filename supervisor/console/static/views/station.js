@@ -20,7 +20,12 @@ export function openStation(name) {
 }
 
 function details(cell, station) {
-  const link = (id) => h("div", { key: id }, button(id, () => openSample(id), "link"));
+  const link = (id) =>
+    h(
+      "div",
+      { key: id },
+      button(id, () => openSample(id), "link"),
+    );
   const list = (ids) => ids.length > 0 && ids.map(link);
   const inside = cell.bottles.filter((each) => each.station === station.name && !each.moving);
   return [
@@ -45,7 +50,10 @@ function service({ name, in_service: inService }) {
     { onsubmit: submitting(submit) },
     h("h3", "Service"),
     inService && [
-      h("p.muted", "Out of service, it gets no further bottle. One that is in it is still treated."),
+      h(
+        "p.muted",
+        "Out of service, it gets no further bottle. One that is in it is still treated.",
+      ),
       field("Reason, if you like", h("input", { name: "reason", maxlength: 256 })),
     ],
     h("button.plain", inService ? "Take out of service" : "Put back in service"),

@@ -16,7 +16,7 @@ const WHY_STOPPED = {
 export function statusOf({ value: cell, problem, readAt }) {
   const status = (look, mark, title, text, link) => ({ look, mark, title, text, link });
   if (problem) {
-    const text = `The cell may still be moving. This is how it was at ${clock(readAt)}. Trying again…`;
+    const text = `The arm may still be moving. Last seen at ${clock(readAt)}; ${problem.message}.`;
     return status("lost", "lost", "Connection lost", text);
   }
   if (cell.interrupted) {
@@ -26,20 +26,30 @@ export function statusOf({ value: cell, problem, readAt }) {
   const running = cell.state === "running";
   const title = cell.pausing ? "Pausing" : running ? "Running" : "Paused";
   const fault = cell.alarms.find((alarm) => alarm.severity === "fault");
-  if (fault) return status("trouble", "alarm", `${title}, needs you`, fault.message, "See what to do");
+  if (fault)
+    return status("trouble", "alarm", `${title}, needs you`, fault.message, "See what to do");
   const link = cell.alarms.length > 0 && `See ${count(cell.alarms.length, "warning")}`;
   if (cell.pausing) return status("paused", "pause", title, "The arm is finishing its move.", link);
   if (running) return status("running", "play", title, work(cell), link);
   const open = cell.bottles.filter((bottle) => bottle.open).length;
   const warning = open ? `${count(open, "bottle")} still open. ` : "";
-  return status("paused", "pause", title, warning + (WHY_STOPPED[cell.stopped_by] ?? WHY_STOPPED.pause), link);
+  return status(
+    "paused",
+    "pause",
+    title,
+    warning + (WHY_STOPPED[cell.stopped_by] ?? WHY_STOPPED.pause),
+    link,
+  );
 }
 
 function work({ arm, bottles, waiting }) {
   if (arm.move) return `Moving ${arm.move.sample} from ${arm.move.from} to ${arm.move.to}.`;
   if (arm.seconds_left > 0) return `The arm is on its way to ${arm.station}.`;
-  if (bottles.some((bottle) => bottle.state !== "cancelled")) return "The arm waits for its next move.";
-  return waiting ? "Waiting for bottles to be loaded." : "All done. The arm starts on the next bottle that is loaded.";
+  if (bottles.some((bottle) => bottle.state !== "cancelled"))
+    return "The arm waits for its next move.";
+  return waiting
+    ? "Waiting for bottles to be loaded."
+    : "All done. The arm starts on the next bottle that is loaded.";
 }
 
 export function statusBar(cell, { look, mark, title, text, link }) {
@@ -51,7 +61,7 @@ export function statusBar(cell, { look, mark, title, text, link }) {
     h(
       "div.state",
       h("strong", { role: "status" }, title),
-      h("p", link && h("a", { href: "#alarms" }, link), h("span", { title: text }, text)),
+      h("p", link && h("a", { href: "#alarms" }, link), " ", text),
     ),
     facts(
       [
