@@ -27,11 +27,9 @@ def upgrade() -> None:
         Column("active", Boolean, nullable=False),
         Column("document", Text, nullable=False),
     )
-    op.create_index("samples_by_state", "samples", ["state"])
-    op.create_index("samples_by_type", "samples", ["type"])
-    op.create_index(
-        "samples_searched", "samples", ["number", "state", "type", "urgency", "dated", "words"]
-    )
+    searched = ["type", "urgency", "dated", "words"]
+    op.create_index("samples_in_order", "samples", ["number", "state", *searched])
+    op.create_index("samples_by_state", "samples", ["state", "number", *searched])
     op.create_index("samples_active", "samples", ["active"], sqlite_where=text("active = 1"))
     op.create_table(
         "events",

@@ -28,6 +28,13 @@ def _printable(text: str) -> str:
     return text
 
 
+def whole(number: object) -> object:
+    """In JSON 2.0 is a whole number, and neither "2" nor true is."""
+    if isinstance(number, str | bool):
+        raise ValueError("it should be a whole number, without quotes")
+    return number
+
+
 def _with_zone(text: object) -> datetime:
     """Pydantic by itself would take a number, or digits, for seconds since 1970."""
     try:
@@ -45,10 +52,13 @@ _PRINTABLE = Field(json_schema_extra={"pattern": f"^[^{UNPRINTABLE}]*$"})
 Key = Annotated[str, Field(min_length=1, max_length=128), _PRINTABLE, AfterValidator(_printable)]
 Reason = Annotated[str, Field(max_length=256)]
 Moment = Annotated[datetime, BeforeValidator(_with_zone)]
-RackPosition = Annotated[int, Field(strict=True, ge=1, lt=10**6, examples=[37])]
-Urgency = Annotated[int, Field(strict=True, ge=0, le=2, description="0 goes first", examples=[0])]
+RackPosition = Annotated[int, Field(ge=1, lt=10**6, examples=[37]), BeforeValidator(whole)]
+Urgency = Annotated[
+    int, Field(ge=0, le=2, description="0 goes first", examples=[0]), BeforeValidator(whole)
+]
 Limit = Annotated[int, Field(ge=1, le=PAGE_ITEMS, description="The most items in one page")]
-Cursor = Annotated[int, Field(ge=0, le=2**53)]
+Cursor = Annotated[str, Field(pattern=r"^[0-9]{0,15}$")]
+"""It may be empty, as that is how HTTP libraries send a cursor that is still null."""
 Number = Annotated[int, Path(alias="id", ge=1, le=2**53, examples=[2])]
 
 

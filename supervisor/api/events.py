@@ -29,12 +29,12 @@ class EventStream(StreamingResponse):
 
 @router.get("/events", response_model=Page[LoggedEvent])
 async def list_events(
-    supervisor: Service, _: Viewer, after: Annotated[Cursor, AFTER] = 0, limit: Limit = 100
+    supervisor: Service, _: Viewer, after: Annotated[Cursor, AFTER] = "", limit: Limit = 100
 ) -> Response:
     """The log, oldest first. `next` is null when you have caught up: keep the last `id`."""
 
     def page(connection: Connection) -> Response:
-        found = events_after(connection, after, limit + 1)
+        found = events_after(connection, int(after or 0), limit + 1)
         following = str(found[limit - 1].id) if found[limit:] else None
         return as_page((event.model_dump_json() for event in found[:limit]), following)
 
@@ -59,13 +59,12 @@ async def stream_events(
     request: Request,
     supervisor: Service,
     _: Viewer,
-    after: Annotated[Cursor | None, AFTER] = None,
-    last_event_id: Annotated[Cursor | None, Header(description="It goes before `after`")] = None,
+    after: Annotated[Cursor, AFTER] = "",
+    last_event_id: Annotated[Cursor, Header(description="It goes before `after`")] = "",
 ) -> EventStream:
     """Server-sent events, each with its `id` and its JSON as `data`. By default, from now on."""
-    cursor = after if last_event_id is None else last_event_id
-    if cursor is None:
-        cursor = await supervisor.database.read(last_event)
+    given = last_event_id or after
+    cursor = int(given) if given else await supervisor.database.read(last_event)
     messages = _messages(supervisor.feed, cursor, request.app.state.keyring, request.state.token)
     return EventStream(messages, headers={"X-Accel-Buffering": "no"})
 

@@ -36,4 +36,4 @@ class SampleFilter(BaseModel):
 
 class SamplePaging(SampleFilter):
     limit: Limit = 100
-    cursor: Cursor = Field(default=0, description="`next` of the page before")
+    cursor: Cursor = Field(default="", description="`next` of the page before")

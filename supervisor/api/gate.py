@@ -1,7 +1,6 @@
 """What a request must pass before any route sees it, and before its body is read."""
 
 import asyncio
-from urllib.parse import parse_qsl, urlencode
 
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
@@ -15,7 +14,9 @@ from supervisor.errors import StoreError
 
 PREFIX = "/api/v1"
 FILE_ROUTES = (f"{PREFIX}/flows", f"{PREFIX}/sample-types/import")
-NEVER_LIMITED = (f"{PREFIX}/cell/halt", f"{PREFIX}/cell/pause")
+STOPS = (f"{PREFIX}/cell/halt", f"{PREFIX}/cell/pause")
+"""They are never limited, and do not wait long for a disk that hangs."""
+STOP_PATIENCE = 0.2
 
 
 class Gate:
@@ -47,28 +48,24 @@ class Gate:
             return await refusal(scope, receive, send)
         if scope["method"] == "GET":
             await self._turns.take()
-        scope["query_string"] = _without_blanks(scope["query_string"])
         await self._app(scope, _within(most, receive), send)
 
     async def _admit(self, scope: Scope, headers: Headers) -> None:
         scheme, _, token = headers.get("authorization", "").partition(" ")
         token = token.strip()
+        stops, bearer = scope["path"] in STOPS, None
         try:
-            bearer = await self._keyring.bearer(token) if scheme.lower() == "bearer" else None
+            if scheme.lower() == "bearer":
+                bearer = await self._keyring.bearer(token, STOP_PATIENCE if stops else None)
         except StoreError:
             raise HTTPException(503, "tokens cannot be checked, as the store fails") from None
         if bearer is None:
             message = "send a valid token, as `Authorization: Bearer TOKEN`"
             raise HTTPException(401, message, {"WWW-Authenticate": "Bearer"})
         scope.setdefault("state", {}).update(token=token, bearer=bearer)
-        if scope["path"] not in NEVER_LIMITED and not self._rate.admits(bearer.id):
+        if not stops and not self._rate.admits(bearer.id):
             message = f"a token may make {self._rate.per_second} requests a second"
             raise HTTPException(429, message, {"Retry-After": "1"})
-
-
-def _without_blanks(query: bytes) -> bytes:
-    """HTTP libraries send a cursor that is still null as `cursor=`."""
-    return urlencode(parse_qsl(query.decode("latin-1"))).encode() if query else query
 
 
 def _within(most: int, receive: Receive) -> Receive:

@@ -1,6 +1,7 @@
 """Every refusal as an RFC 9457 problem document."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
@@ -84,8 +85,12 @@ def answer_with_problems(app: FastAPI) -> None:
 
 def _methods_at(app: FastAPI, path: str) -> str:
     """Starlette names only those of the first route that has this path."""
-    routes = (r for r in iter_route_contexts(app.routes) if r.methods and r.path_regex.match(path))
-    return ", ".join(sorted({method for route in routes for method in route.methods or ()}))
+    routes = [r for r in iter_route_contexts(app.routes) if r.methods and r.path_regex.match(path)]
+    # `/samples/7/load` also fits `/samples/{id}`, and the one that spells out more is meant.
+    meant = max(
+        (r.path for r in routes), key=lambda p: len(re.sub(r"{.*?}", "", p or "")), default=""
+    )
+    return ", ".join(sorted(m for r in routes if r.path == meant for m in r.methods or ()))
 
 
 def _shown(text: str) -> str:

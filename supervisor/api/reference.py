@@ -167,7 +167,7 @@ def _meaning(schema: Node) -> str:
     ]
     if schema.get("default"):
         notes.append(f"by default {schema['default']}")
-    return f"{_line(schema.get('description', ''))} <i>{escape(', '.join(notes))}</i>"
+    return f"{_line(schema.get('description', ''))}<i>{escape(', '.join(notes))}</i>"
 
 
 def _name(reference: Node) -> str:

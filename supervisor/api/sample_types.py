@@ -4,11 +4,11 @@ from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, field_validator
 from sqlalchemy import Connection
 
 from supervisor.api.access import Lims, Service, Viewer
-from supervisor.api.bodies import Key, Limit, Page, StrictRoute
+from supervisor.api.bodies import Key, Limit, Page, StrictRoute, whole
 from supervisor.api.downloads import CsvFile, saved_as
 from supervisor.api.limits import PAGE_ITEMS
 from supervisor.api.uploads import read_aside, table_content
@@ -36,10 +36,14 @@ class SampleType(Treatment):
 class EditedType(Treatment):
     """What a GET has given can be changed and sent back."""
 
-    model_config = ConfigDict(strict=True, json_schema_extra={"examples": [EXAMPLE.model_dump()]})
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE.model_dump()]})
 
     code: str = Field(default="", max_length=128, description="If given, the same as in the path")
-    retired: bool = False
+    retired: StrictBool = False
+
+    _whole = field_validator(
+        "urgency", "cool_s", "density_s", "pump", "pump_s", "lane", mode="before"
+    )(whole)
 
 
 @router.post(

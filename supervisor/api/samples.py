@@ -43,9 +43,9 @@ async def list_samples(
     asked: Annotated[SamplePaging, Query()], supervisor: Service, turns: InTurns, _: Viewer
 ) -> Response:
     """Past and present samples, in order of registration."""
-    limit = asked.limit
+    cursor, limit = int(asked.cursor or 0), asked.limit
     found = await supervisor.database.browse(
-        partial(find_samples, search=asked.search(), cursor=asked.cursor, limit=limit + 1)
+        partial(find_samples, search=asked.search(), cursor=cursor, limit=limit + 1)
     )
     situation = Situation(supervisor)
     items = await turns.write(

@@ -1,13 +1,14 @@
 """Routes that say where events are sent."""
 
 from datetime import datetime
+from enum import StrEnum
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request
-from pydantic import AfterValidator, BaseModel, Field, HttpUrl
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, HttpUrl
 
 from supervisor.api.access import Admin
-from supervisor.api.bodies import Body, Cursor, Number, Page, StrictRoute
+from supervisor.api.bodies import Body, Number, Page, StrictRoute, whole
 from supervisor.state.event import Event
 from supervisor.webhooks.courier import Courier
 from supervisor.webhooks.dispatch import Dispatch
@@ -15,14 +16,9 @@ from supervisor.webhooks.dispatch import Dispatch
 router = APIRouter(tags=["webhooks"], route_class=StrictRoute)
 
 
-def event_types() -> list[str]:
-    return sorted(object.__new__(kind).name for kind in Event.__subclasses__())
-
-
-def _known(name: str) -> str:
-    if name not in event_types():
-        raise ValueError(f"there is no such event; known are {', '.join(event_types())}")
-    return name
+EventType = StrEnum(  # type: ignore[misc]
+    "EventType", sorted(object.__new__(kind).name for kind in Event.__subclasses__())
+)
 
 
 def _plain(url: HttpUrl) -> HttpUrl:
@@ -33,10 +29,10 @@ def _plain(url: HttpUrl) -> HttpUrl:
 
 class NewWebhook(Body):
     url: Annotated[HttpUrl, AfterValidator(_plain)] = Field(examples=["https://lims.example/cell"])
-    types: list[Annotated[str, AfterValidator(_known)]] = Field(
+    types: list[EventType] = Field(
         default=[], max_length=100, description="Empty for all events", examples=[["sample_ended"]]
     )
-    after: Annotated[Cursor, Field(strict=True)] | None = Field(
+    after: Annotated[int, Field(ge=0, le=2**53), BeforeValidator(whole)] | None = Field(
         default=None, description="Start after this event; by default, from now on"
     )
 

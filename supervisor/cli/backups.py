@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from supervisor.cli.service import DataFolder, NewDataFolder
+from supervisor.cli.service import KEEP, DataFolder, NewDataFolder
 
 app = typer.Typer()
 
 
-@app.command()
+@app.command(rich_help_panel=KEEP)
 def backup(
     data: DataFolder,
     to: Annotated[
@@ -43,7 +43,7 @@ def backup(
     print(back_up(existing_database(data), to or data / "backups", keep))
 
 
-@app.command()
+@app.command(rich_help_panel=KEEP)
 def restore(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A file that `a465 backup` made.")],
     data: NewDataFolder,

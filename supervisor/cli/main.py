@@ -20,7 +20,7 @@ app = typer.Typer(
 )
 for commands in (service, planning, simulate, hardware, backups):
     app.add_typer(commands.app)
-app.add_typer(tokens.app, name="token")
+app.add_typer(tokens.app, name="token", rich_help_panel=service.KEEP)
 
 
 def _show_version(asked: bool) -> None:
@@ -61,7 +61,12 @@ def main(arguments: list[str] | None = None) -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         if isinstance(error, BrokenPipeError):
             sys.exit(128 + signal.SIGPIPE)
-        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
+        _fail(
+            f"{error.filename}: {error.strerror}"
+            if error.filename
+            else error.strerror or str(error),
+            2,
+        )
 
 
 def _fail(message: str, status: int) -> NoReturn:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from supervisor.api.limits import REQUESTS_PER_SECOND
+from supervisor.errors import InputError
 
 app = typer.Typer()
 
@@ -19,6 +20,7 @@ NewDataFolder = Annotated[
         "--data", metavar="DIR", envvar="A465_DATA", help="The data folder; made if need be."
     ),
 ]
+RUN, KEEP = "Run the cell", "Look after its data"
 NETWORK, SIMULATION, LOG = "Network", "Simulation", "Log"
 FASTEST = 10_000
 
@@ -29,7 +31,7 @@ def _speed(value: float | None) -> float | None:
     return value
 
 
-@app.command()
+@app.command(rich_help_panel=RUN)
 def demo(
     port: Annotated[
         int | None,
@@ -62,7 +64,7 @@ def _setting(
     )
 
 
-@app.command()
+@app.command(rich_help_panel=RUN)
 def serve(
     data: NewDataFolder,
     config: Annotated[
@@ -104,6 +106,11 @@ def serve(
     """
     if speed and not simulate:
         raise typer.BadParameter("it needs --simulate", param_hint="--speed")
+    if not config and not simulate:
+        raise InputError(
+            "give --simulate to try it without hardware, or --config with a cell file "
+            "(`a465 init` writes one)"
+        )
     if tls_key and not tls_cert:
         raise typer.BadParameter("it needs --tls-cert", param_hint="--tls-key")
 

@@ -26,10 +26,9 @@ samples = Table(
     Column("words", Text, nullable=False),
     Column("active", Boolean, nullable=False),
     Column("document", Text, nullable=False),
-    Index("samples_by_state", "state"),
-    Index("samples_by_type", "type"),
-    # A search reads this instead of the table, which its documents make thirty times larger.
-    Index("samples_searched", "number", "state", "type", "urgency", "dated", "words"),
+    # A search reads one of these instead of the table, which its documents make far larger.
+    Index("samples_in_order", "number", "state", "type", "urgency", "dated", "words"),
+    Index("samples_by_state", "state", "number", "type", "urgency", "dated", "words"),
     Index("samples_active", "active", sqlite_where=text("active = 1")),
 )
 

@@ -1,3 +1,4 @@
+import asyncio
 import socket
 import subprocess
 
@@ -96,3 +97,10 @@ def test_the_cell_can_be_halted_when_the_store_cannot_be_read(lab, monkeypatch):
     assert lab.post("/cell/halt")["stopped_by"] == "halt"
     refusal(lab.api.get("/cell", headers={"Authorization": "Bearer unknown"}), 503)
     refusal(lab.api.get(f"{lab.address}/readyz"), 503)
+
+
+def test_the_cell_can_be_halted_when_the_store_hangs(lab, monkeypatch):
+    lab.get("/me")
+    monkeypatch.setattr(keyring, "TRUST_SECONDS", 0)
+    monkeypatch.setattr(lab.supervisor.database, "read", lambda _: asyncio.Event().wait())
+    assert lab.post("/cell/halt")["stopped_by"] == "halt"

@@ -18,7 +18,7 @@ def known(lab, *ids):
 
 
 def test_a_batch_resent_after_a_lost_reply_makes_no_duplicates(lab):
-    batch = {"id": "R-1", "type": "big", "position": 37}, {"id": "R-2", "type": "acid"}
+    batch = {"id": "R-1", "type": "big", "position": 37.0}, {"id": "R-2", "type": "acid"}
     first, again = lab.flow(*batch), lab.flow(*batch)
     assert (first.status_code, first.json()["registered"]) == (201, 2)
     assert (again.status_code, again.json()["registered"]) == (200, 0)

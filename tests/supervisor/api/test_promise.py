@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from supervisor.api.app import PREFIX, routes_only
-from supervisor.api.webhooks import event_types
+from supervisor.api.webhooks import EventType
 from tests.supervisor.api.promise import KEPT, breaks
 
 MANUAL = Path(__file__).parents[3] / "docs" / "api.md"
@@ -74,4 +74,4 @@ def test_the_manual_has_each_route_with_its_role_and_each_event(document):
         for method, operation in operations.items()
         if path.startswith(PREFIX)
     }
-    assert [name for name in event_types() if f"`{name}`" not in manual] == []
+    assert [name for name in EventType if f"`{name}`" not in manual] == []

@@ -103,7 +103,7 @@ def test_an_export_is_the_same_in_pages_of_any_size(lab, monkeypatch):
         ({"type": "big", "urgency": 2}, ["dropped"]),
         ({"urgency": 0}, ["good"]),
         ({"order": "newest", "limit": 2}, [FORMULA, "dropped"]),
-        ({"limit": "", "cursor": None, "type": "both"}, ["good"]),
+        ({"cursor": None, "type": "both"}, ["good"]),
     ],
 )
 def test_samples_are_filtered(lab, query, expected):

@@ -8,13 +8,8 @@ from supervisor.webhooks.dispatch import Dispatch
 from tests.supervisor.api.lab import Lab
 
 EXAMPLES = os.environ.get("A465_FUZZ_EXAMPLES")
-CHECKS = (
-    "not_a_server_error",
-    "status_code_conformance",
-    "content_type_conformance",
-    "response_headers_conformance",
-    "response_schema_conformance",
-)
+# A request can fit the schema and still name a sample type that does not exist.
+CHECKS = ("--checks", "all", "--exclude-checks", "positive_data_acceptance")
 
 
 async def _send_nothing(_):
@@ -30,7 +25,7 @@ def test_schemathesis_finds_nothing(tmp_path, monkeypatch):
             [
                 *(sys.executable, "-m", "schemathesis.cli", "run", f"{lab.address}/openapi.json"),
                 *("--header", f"Authorization: Bearer {lab.tokens['admin']}"),
-                *("--checks", ",".join(CHECKS), "--seed", "465", "--max-examples", EXAMPLES or "3"),
+                *(*CHECKS, "--seed", "465", "--max-examples", EXAMPLES or "3"),
                 *("--phases", "examples,coverage,fuzzing" if EXAMPLES else "examples,fuzzing"),
                 *("--generation-database", "none", "--suppress-health-check", "all"),
                 # The one never ends, and the other would revoke the token that this run uses.

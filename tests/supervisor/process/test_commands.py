@@ -87,7 +87,8 @@ def test_a_backup_is_made_and_restored(a465, tmp_path):
         ("restore nothing.db", "there is no file nothing.db"),
         ("token create me --role admin --data file", "file is a file"),
         ("token create me --role admin --data file/data", "cannot make the folder file/data"),
-        ("serve --tls-cert file", "TLS needs a certificate in file"),
+        ("serve", "give --simulate"),
+        ("serve --simulate --tls-cert file", "TLS needs a certificate in file"),
     ],
 )
 def test_bad_input_gets_one_line_and_changes_nothing(a465, tmp_path, command, cause):
@@ -99,7 +100,9 @@ def test_bad_input_gets_one_line_and_changes_nothing(a465, tmp_path, command, ca
 
 def test_a_folder_or_a_port_that_is_taken_is_named(a465, tmp_path):
     with sole_use(tmp_path / "data"):
-        assert f"another supervisor (process {os.getpid()})" in a465("serve --port 0", 2)
+        assert f"another supervisor (process {os.getpid()})" in a465("serve --simulate --port 0", 2)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        assert f"port {port}: Address already in use\n" in a465(f"serve --port {port}", 2)
+        assert f"port {port}: Address already in use\n" in a465(
+            f"serve --simulate --port {port}", 2
+        )
