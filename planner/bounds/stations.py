@@ -39,14 +39,17 @@ class QuickBound:
             if group and all(model.levels[pool] >= 0 for pool in group)
         }
         self._changeover = {group: self._least_changeover(group, hops) for group in self._capacity}
-        ends = {model.arm_at} | {hop.target for hop in hops}
-        self._approach = [min(model.empty[end][s] for end in ends) for s in range(len(model.empty))]
+        self._held_at: dict[int, set[int]] = {}
+        """Of each station that is picked from, the pools that all its bottles are in."""
+        for hop in hops:
+            self._held_at.setdefault(hop.source, set(hop.gives)).intersection_update(hop.gives)
+        self._last_departure = max((self._departure(h) for h in hops if not h.next), default=0)
         self._uses = lru_cache(maxsize=None)(self._find_uses)
         self._arm_time = lru_cache(maxsize=None)(self._find_arm_time)
 
     def finish(self, now: int, samples: Iterable[tuple[tuple[Hop, ...], int]]) -> int:
         """Each sample comes as its next hops and its earliest pick-up. The arm is free `now`."""
-        bound, arm = 0, now
+        bound, arm = 0, now - self._last_departure
         users = defaultdict(list)
         for hops, pick_up in samples:
             rest, arm_time = self._arm_time(hops)
@@ -97,12 +100,19 @@ class QuickBound:
         targets = {hop.target for hop in outs}
         return min((self.model.empty[a][b] for a in targets for b in sources), default=0)
 
+    def _departure(self, hop: Hop) -> int:
+        """The least time from the end of this move to the start of any other."""
+        pools, held = self.model.layout.pools, self._held_at.get(hop.target, set())
+        alone = any(pool in held and pools[pool].capacity == 1 for pool in hop.takes)
+        ways = self.model.empty[hop.target]
+        return min(hop.task * alone if s == hop.target else ways[s] for s in self._held_at)
+
     def _find_arm_time(self, hops: tuple[Hop, ...]) -> tuple[int, int]:
         """The least time until the bottle is out, and the least that it takes of the arm."""
         if not hops:
             return 0, 0
         return min(hop.rest for hop in hops), min(
-            self._approach[hop.source] + hop.carry + self._arm_time(hop.next)[1] for hop in hops
+            hop.carry + self._departure(hop) + self._arm_time(hop.next)[1] for hop in hops
         )
 
     def _find_uses(self, hops: tuple[Hop, ...]) -> list[tuple[Pools, _Use]]:

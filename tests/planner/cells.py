@@ -1,11 +1,33 @@
 """Problems for the planner's tests and benchmark."""
 
+import json
 import random
 from dataclasses import replace
 from importlib.resources import files
 from itertools import pairwise, product
+from pathlib import Path
 
-from planner import Link, Problem, Sample, Station, Step, Urgency, check
+from hypothesis import strategies as st
+
+from planner import (
+    GreedyOrder,
+    Leg,
+    Link,
+    Move,
+    Options,
+    Problem,
+    Sample,
+    Station,
+    Step,
+    Timing,
+    Urgency,
+    check,
+)
+from planner.bounds.stations import quick_bound
+from planner.first import first_order
+from planner.goal import Goal
+from planner.model import Model
+from planner.search import Search
 from supervisor.cell.file import sicp
 from supervisor.cell.problem import flow_problem
 from supervisor.files.treatments import read_treatments
@@ -154,3 +176,27 @@ def checked(problem, plan, options):
     assert late == set(plan.overruns)
     assert plan.lower_bound <= plan.makespan == figures.makespan
     return figures
+
+
+def legs(*words):
+    return [Leg(*each.split()) for each in words]
+
+
+def published(name):
+    path = Path(__file__).parents[1] / "data" / f"nine-published-{name}.json"
+    moves = json.loads(path.read_text())["moves"]
+    return [Move(m["sample"], m["from"], m["to"], m["start"], m["end"]) for m in moves]
+
+
+def search_of(problem, options):
+    model = Model(problem, options)
+    return Search(model, first_order(model), Goal(), quick_bound(model), hinted=False)
+
+
+any_options = st.builds(
+    Options,
+    order=st.sampled_from(GreedyOrder),
+    timing=st.sampled_from(Timing),
+    urgency=st.sampled_from(Urgency),
+    max_open_wait=st.sampled_from([None, 0, 15, 60]),
+)

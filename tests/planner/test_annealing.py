@@ -1,0 +1,88 @@
+"""The compiled walks, run for a fixed number of steps."""
+
+import os
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from planner import Options, Urgency
+from planner.first import first_order
+from planner.goal import Goal
+from planner.methods.anneal.kernels.compiling import cache_folder
+from planner.methods.anneal.kernels.line import walk_line
+from planner.methods.anneal.kernels.walking import walk_on
+from planner.methods.anneal.line_tables import LineTables
+from planner.methods.anneal.tables import Tables
+from planner.model import Model
+from planner.scheduling import order_of
+from tests.planner.cells import any_options, example, flow_shop, random_problem, taillard_times
+
+FREE = Options(urgency=Urgency.IGNORE, max_open_wait=None)
+
+
+def walked(model, goal, temperatures, steps):
+    order = first_order(model)
+    tables = Tables(model, order)
+    walk = tables.walk(order, goal, seed=1)
+    walk["excess_weight"], walk["wait_weight"] = 2, 0.001
+    for temperature in temperatures:
+        walk_on(walk, steps, float(temperature))
+    return walk["best_cost"][0], order_of(model, model.legs(tables.best_order(walk)))
+
+
+@settings(derandomize=True, deadline=None, max_examples=100)
+@given(st.integers(0, 10**6), any_options, st.integers(0, 1))
+def test_a_walk_keeps_to_valid_orders_and_knows_their_cost(seed, options, frozen):
+    model = Model(random_problem(seed, 9), replace(options, max_open_wait=None))
+    cost, order = walked(model, Goal(frozen=frozen), [30, 3], 3000)
+    score = Goal().score(model, order)
+    assert (cost["finish"], cost["waits"]) == (score.finish, score.open_waits)
+    assert order[:frozen] == first_order(model)[:frozen]
+
+
+@settings(derandomize=True, deadline=None, max_examples=100)
+@given(st.integers(0, 10**6), st.sampled_from([0, 15]))
+def test_an_order_that_a_walk_finds_within_the_limit_is_within_it(seed, limit):
+    model = Model(random_problem(seed, 9), replace(FREE, max_open_wait=limit))
+    cost, order = walked(model, Goal(), [30, 3], 3000)
+    score = Goal().score(model, order)
+    assert cost["excess"] > 0 or (score.excess == 0 and score.finish <= cost["finish"])
+
+
+def test_a_day_comes_within_4_percent_of_its_bound():
+    cost, _ = walked(Model(example("monday"), FREE), Goal(), [12, 8, 6, 4, 3, 2, 1.5], 400_000)
+    assert cost["finish"] <= 8145 * 1.04
+
+
+def test_a_flow_shop_comes_within_2_percent_of_its_best_known():
+    model = Model(flow_shop(taillard_times(873654221, 20, 5)), FREE)
+    tables = LineTables(model)
+    walk = tables.walk(first_order(model), seed=1)
+    for temperature in (10.0, 7.0, 5.0, 3.0, 1.0):
+        walk_line(walk, 50_000, temperature)
+    order = order_of(model, model.legs(tables.best_order(walk)))
+    assert Goal().score(model, order).finish == walk["best_finish"][0] <= 1374 * 1.02
+
+
+@pytest.fixture
+def homes(tmp_path, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    return tmp_path
+
+
+def test_the_cache_falls_back_from_place_to_place(homes):
+    for name in ("cache", "home", f"a465-cell-cache-{os.getuid()}"):
+        folder = cache_folder.__wrapped__()
+        assert folder.relative_to(homes).parts[0] == name
+        folder.parent.chmod(0o777)  # now others could put code in it
+    assert cache_folder.__wrapped__() is None
+
+
+def test_a_cache_home_that_is_no_folder_is_passed_over(homes):
+    (homes / "cache").touch()
+    assert cache_folder.__wrapped__().is_relative_to(homes / "home")
