@@ -1,4 +1,4 @@
-"""One browser for all tests. Each gets a new page, and fails on any error that the page reports."""
+"""One tab for all tests, as a new one takes a second. Any error that it reports fails the test."""
 
 import os
 from contextlib import ExitStack
@@ -13,31 +13,36 @@ PATIENCE_MS = 45_000
 """Only a failing test waits this long."""
 
 
-# Playwright keeps an event loop running in this thread, which would bar other tests from theirs.
+# Not for the session: Playwright's event loop in this thread would bar other tests from theirs.
 @pytest.fixture(scope="package")
-def browser():
+def tab():
     if not find_chromium():
         (pytest.fail if os.environ.get("A465_REQUIRE_BROWSER") == "1" else pytest.skip)(MISSING)
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        tab = launch(playwright).new_page(reduced_motion="reduce")
+        tab.set_default_timeout(PATIENCE_MS)
+        yield tab
 
 
 @pytest.fixture
-def page(browser):
+def page(tab):
     errors = []
 
     def note(message):
-        # Chromium logs each refused request, and some tests ask for those. It also logs each
-        # breach of the content security policy.
+        # Chromium logs each breach of the content security policy. It also logs each refused
+        # request, and some tests ask for those.
         if message.type == "error" and not message.text.startswith("Failed to load resource"):
             errors.append(message.text)
 
-    with browser.new_context(viewport={"width": 1280, "height": 800}) as context:
-        context.set_default_timeout(PATIENCE_MS)
-        context.on("console", note)
-        context.on("weberror", lambda error: errors.append(error.error.stack))
-        yield context.new_page()
+    listeners = {"console": note, "pageerror": lambda error: errors.append(error.stack)}
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    tab.set_viewport_size({"width": 1024, "height": 768})
+    yield tab
+    tab.goto("about:blank")
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert errors == []
 
 

@@ -10,24 +10,23 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 from drivers.simulated.virtual_time import run_virtually
-from planner import Options
 from supervisor.actions import cell as cell_actions
 from supervisor.examples import EXAMPLES
 from supervisor.files.treatments import read_treatments
-from supervisor.simulation.day import ChargedSolver, keep_loaded
+from supervisor.simulation.day import keep_loaded
 from supervisor.state.sample import Registration
 from tests.browser.chromium import MISSING, find_chromium, launch
 from tests.browser.lab import Lab
 from tests.supervisor.rig import Rig
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
-MORNING = 3600
+MORNING = 3000
 """Seconds of Wednesday that pass in virtual time before anybody looks."""
 
 
-async def _morning(folder, solver):
+async def _morning(folder):
     """It ends paused, at a moment when several machines are at work."""
-    async with Rig(folder, solver=solver, options=Options(seconds=1)) as rig:
+    async with Rig(folder) as rig:
         treatments = read_treatments((EXAMPLES / "wednesday.csv").read_bytes(), rig.cell)
         await rig.supervisor.save_types(treatments, "lims")
         flow = [Registration(f"W-{each.code}", each.code) for each in treatments]
@@ -35,16 +34,16 @@ async def _morning(folder, solver):
         loading = asyncio.create_task(keep_loaded(rig.supervisor))
         await rig.start()
         await rig.clock.sleep(MORNING)
-        await rig.until(lambda state: sum(s.is_open for s in state.bottles.values()) >= 3)
+        await rig.until(lambda state: sum(s.is_open for s in state.bottles.values()) >= 4)
         loading.cancel()
         await rig.act(cell_actions.pause)
         await rig.until(lambda _: not rig.supervisor.executor.on_shift)
 
 
 @contextmanager
-def mid_wednesday(solver=ChargedSolver):
+def mid_wednesday():
     with tempfile.TemporaryDirectory() as folder:
-        run_virtually(_morning(Path(folder), solver))
+        run_virtually(_morning(Path(folder)))
         with Lab(Path(folder)) as lab:
             lab.post("/cell/start")
             yield lab

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-FAST = 500
+FAST = 1000
 # Types of the nine-sample case.
 ACID, DENSE, COLD = "308", "26", "123"
 

@@ -10,10 +10,9 @@ def test_a_link_signs_in_and_leaves_no_token_in_the_address(page, open_lab):
     page.goto(lab.link())
     expect(state(page)).to_have_text("Paused")
     assert page.url == f"{lab.address}/"
-    page.reload()
     expect(page.get_by_text("Simulated")).to_be_visible()
     button(page, "Sign out").click()
-    page.reload()
+    assert page.evaluate("sessionStorage.length + localStorage.length") == 0
     page.get_by_label("Token").fill("a465_wrong")
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("not valid")
@@ -21,9 +20,11 @@ def test_a_link_signs_in_and_leaves_no_token_in_the_address(page, open_lab):
     page.get_by_label("Stay signed in").check()
     button(page, "Sign in").click()
     expect(state(page)).to_have_text("Paused")
-    other_tab = page.context.new_page()
-    other_tab.goto(lab.address)
-    expect(other_tab.get_by_text("bench-viewer")).to_be_visible()
+    page.evaluate("sessionStorage.clear()")  # As closing the tab would.
+    page.reload()
+    expect(page.get_by_text("bench-viewer")).to_be_visible()
+    button(page, "Sign out").click()
+    assert page.evaluate("localStorage.length") == 0
 
 
 def test_each_role_is_shown_only_what_it_may_do(page, open_lab):

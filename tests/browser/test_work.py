@@ -39,7 +39,7 @@ def test_a_flow_is_loaded_started_and_watched_to_its_end(page, open_lab):
     go(page, "Plan")
     expect(page.locator("[data-row=pump1] .work title")).to_contain_text("L-1: pump1, 7 min 40 s")
     button(page, "Start").click()
-    expect(page.get_by_text("No move is left")).to_be_visible()
+    expect(page.get_by_text("No move is planned")).to_be_visible()
     expect(page.locator("[data-row=exit] .arrival")).to_have_count(2)
     button(page, "By sample").click()
     expect(page.locator("[data-row='L-2'] .carried")).to_have_count(4)

@@ -44,10 +44,13 @@ function fit(floor, { stations }) {
   if (floor.dataset.fitted === setting) return;
   floor.dataset.fitted = setting;
   const grow = (name, least, most) => {
-    for (let pixels = most; pixels >= least; pixels -= 1) {
+    while (least < most) {
+      const pixels = Math.ceil((least + most) / 2);
       floor.style.setProperty(name, `${pixels}px`);
-      if (room.scrollHeight <= room.clientHeight) return pixels;
+      if (room.scrollHeight <= room.clientHeight) least = pixels;
+      else most = pixels - 1;
     }
+    floor.style.setProperty(name, `${least}px`);
     return least;
   };
   floor.style.removeProperty("--widening");

@@ -105,7 +105,7 @@ function request() {
     bottle(card),
     h(
       "div.which",
-      h("b", card.sample),
+      h("b", { classes: { long: card.sample.length > 30 } }, card.sample),
       h("span.muted", `${card.volume} ml · urgency ${card.urgency} · ${card.name || card.type}`),
     ),
     icon("arrow"),
@@ -229,7 +229,7 @@ function queue(cell, rack, wanted) {
   const others = cell.waiting - cell.to_load.length;
   return h(
     "section.card.later",
-    h("h2", "After that"),
+    h("h2", wanted.length ? `After that, ${wanted.length} more` : "After that"),
     wanted.length > 0 && h("ul.queue", wanted.map(item)),
     (others > 0 || wanted.length === 0) &&
       h("p.muted", others > 0 ? mustWait(others) : "Nothing more is waiting."),

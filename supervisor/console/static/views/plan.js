@@ -76,7 +76,7 @@ function periodOf({ time, stays, trips }) {
 }
 
 function figures({ speed }, { time, end, expected_end: expected, bound, gap }) {
-  if (end === null) return facts([["Plan", "No move is left"]], "figures");
+  if (end === null) return facts([["Plan", "No move is planned"]], "figures");
   const percent = gap === 0 ? "none: optimal" : `${(100 * gap).toFixed(1)}%`;
   return facts(
     [

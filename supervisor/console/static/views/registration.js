@@ -69,10 +69,7 @@ function byHand() {
       ),
       field("Type", select({ name: "type", required: true }, [["", prompt], ...typeOptions])),
       field("Urgency", select({ name: "urgency" }, [["", "As its type"], ...urgencies])),
-      field(
-        "Position, if already in the rack",
-        h("input", { name: "position", type: "number", min: 1 }),
-      ),
+      field("Rack position, if loaded", h("input", { name: "position", type: "number", min: 1 })),
       h("button.plain", "Register"),
     ),
     outcome(outcomes.hand, { byRow: false }),

@@ -67,16 +67,21 @@ export function statusBar(cell, { look, mark, title, text, link }) {
       [
         ["In the cell", cell.bottles.length],
         ["Not loaded", cell.waiting],
-        [cell.state === "running" || !end ? "Expected end" : "End if started", end ?? "–"],
+        [endLabel(cell), end ?? "–"],
       ],
       "figures",
     ),
-    may("operator") && controls(cell),
+    may("operator") && controls(cell, look === "lost"),
   );
 }
 
+function endLabel({ state, bottles, expected_end: end }) {
+  if (end && state !== "running") return "End if started";
+  return bottles.some((bottle) => bottle.held) ? "End, held ones aside" : "Expected end";
+}
+
 /** Each keeps its place in every state, so that a press never lands on another. */
-function controls(cell) {
+function controls(cell, lost) {
   const control = (label, mark, path, possible) =>
     h(
       "button.control",
@@ -86,8 +91,8 @@ function controls(cell) {
     );
   return h(
     "div.controls",
-    control("Start", "play", "/cell/start", cell.state === "paused" || cell.pausing),
-    control("Pause", "pause", "/cell/pause", cell.state === "running" && !cell.pausing),
+    control("Start", "play", "/cell/start", !lost && (cell.state === "paused" || cell.pausing)),
+    control("Pause", "pause", "/cell/pause", lost || (cell.state === "running" && !cell.pausing)),
     h(
       "button.halt",
       {
