@@ -31,7 +31,7 @@ from supervisor.state.cell import CellState
 from supervisor.state.event import SUPERVISOR, Entry, Event
 from supervisor.state.move_events import ArmSent, MoveAdvanced, MoveEnded, MoveStarted
 from supervisor.state.sample import Registration, Sample
-from supervisor.state.sample_events import SampleLoaded, SampleRegistered
+from supervisor.state.sample_events import SampleEnded, SampleLoaded, SampleRegistered
 from supervisor.state.task_events import TaskEnded, TaskStarted
 from supervisor.store.sample_types import save_types
 from supervisor.store.state import load_samples
@@ -42,7 +42,10 @@ SHUTDOWN_SECONDS = 75
 """In wall time: how long the move under way may take to end before the arm is halted."""
 FORECAST_SECONDS = 1
 """In wall time: how long clients share one forecast while nothing happens."""
-AS_FORECAST = (ArmSent, MoveStarted, MoveAdvanced, MoveEnded, TaskStarted, TaskEnded, SampleLoaded)
+AS_FORECAST = (
+    *(ArmSent, MoveStarted, MoveAdvanced, MoveEnded),
+    *(TaskStarted, TaskEnded, SampleLoaded, SampleEnded),
+)
 """Events that a forecast has foreseen."""
 
 

@@ -5,6 +5,7 @@ would take a dozen times as long as all of their answers together.
 """
 
 import asyncio
+import time
 from collections.abc import Callable, Sequence
 from typing import Annotated, TypeVar
 
@@ -14,8 +15,11 @@ from supervisor.journal import Journal
 
 T = TypeVar("T")
 
-GIVE_WAY_SECONDS = 0.004
-"""Of each turn, while a commit is under way. It is bounded, as a disk may hang."""
+GIVE_WAY_SECONDS = 0.012
+"""How long a turn waits for commits to end. A burst may last, and a disk may hang."""
+RIGHT_OF_WAY_SECONDS = 0.004
+"""How long turns then go on regardless."""
+LOOK_SECONDS = 0.001
 ITEMS_A_TURN = 10
 
 
@@ -23,12 +27,14 @@ class Turns:
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
         self._queue = asyncio.Lock()
+        self._right_of_way_until = 0.0
 
     async def take(self) -> None:
         """The turn lasts until the caller next waits for anything."""
         async with self._queue:
-            committing = self._journal.writing.locked() or self._journal.requests.locked()
-            await asyncio.sleep(GIVE_WAY_SECONDS if committing else 0)
+            if time.monotonic() > self._right_of_way_until:
+                await self._give_way()
+            await asyncio.sleep(0)
 
     async def write(self, items: Sequence[T], as_text: Callable[[T], str]) -> list[str]:
         """A few in each turn."""
@@ -37,6 +43,15 @@ class Turns:
             await self.take()
             texts += map(as_text, items[start : start + ITEMS_A_TURN])
         return texts
+
+    async def _give_way(self) -> None:
+        """The thread that writes needs the interpreter too, many times in each commit."""
+        deadline = time.monotonic() + GIVE_WAY_SECONDS
+        while self._journal.writing.locked() or self._journal.requests.locked():
+            if (now := time.monotonic()) > deadline:
+                self._right_of_way_until = now + RIGHT_OF_WAY_SECONDS
+                return
+            await asyncio.sleep(LOOK_SECONDS)
 
 
 async def _turns(request: Request) -> Turns:

@@ -45,6 +45,7 @@ def served(data):
             env=os.environ | {"NOTIFY_SOCKET": str(data / "notify")},
             stdout=subprocess.PIPE,
             stderr=log,
+            start_new_session=True,  # As a service is, so that Linux does not count it as a client.
         )
         cell = SimpleNamespace(token=token, events=events, pid=process.pid)
         try:
