@@ -34,9 +34,9 @@ ADVICE: dict[AlarmKind, str] = {
     "station_silent": "Check the station's power and its network or serial cable. "
     "Work goes on by itself once it answers.",
     "task_overdue": "Look at the station. If it is only slow, wait. If it has stopped, "
-    "retry the task, fail it, or take the bottle out by hand.",
+    "retry the task or take the bottle out by hand. Pumping or measuring can also be failed.",
     "task_failed": "Mend the cause at the station and retry the task. "
-    "Or fail it, or take the bottle out by hand.",
+    "Or take the bottle out by hand. Pumping or measuring can also be failed.",
     "open_too_long": "If the cell is paused, start it or close the bottle. "
     "Consider whether the result can still be trusted.",
     "sample_failed": "Collect the bottle from its lane, and register it anew if need be.",
