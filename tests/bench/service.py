@@ -45,7 +45,7 @@ def served(data):
             env=os.environ | {"NOTIFY_SOCKET": str(data / "notify")},
             stdout=subprocess.PIPE,
             stderr=log,
-            start_new_session=True,  # As a service is, so that Linux does not count it as a client.
+            start_new_session=True,  # As a service is, apart from its clients.
         )
         cell = SimpleNamespace(token=token, events=events, pid=process.pid)
         try:
@@ -98,7 +98,8 @@ def under_load(data, past, seconds):
         lost = {i for client in steady + sudden for i in client.registered} - _ids(operator, past)
     errors = [error for client in (operator, *steady, *sudden) for error in client.errors]
     errors += [line for line in (data / "log").open() if '"level": "error"' in line]
-    print(*errors[:10], sep="\n", file=sys.stderr)
+    for error in errors[:10]:
+        print(error, file=sys.stderr)
     registrations = [s for client in steady for s in client.seconds]
     at_once = [s for client in sudden for s in client.seconds]
     return {

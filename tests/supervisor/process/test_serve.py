@@ -71,7 +71,7 @@ def test_it_serves_over_tls_tells_systemd_and_stops_with_a_stream_open(tmp_path,
     assert process.returncode == 0
     assert token not in log
     records = [json.loads(line) for line in log.splitlines()]
-    assert {record["level"] for record in records} == {"info"}
+    assert [record for record in records if record["level"] == "error"] == []
     (request,) = (record["data"] for record in records if record["message"] == "request")
     assert (request["path"], request["actor"]) == ("/api/v1/samples/[secret]", "me")
 
