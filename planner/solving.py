@@ -65,9 +65,8 @@ def _improve(search: Search, began: float) -> None:
     search.note("load", loading)
     least = min(LEAST_SHARE * seconds, LEAST_SECONDS)
     loaded = time.monotonic() - loading
-    checking = min(
-        loading - began, seconds / 10
-    )  # the result takes about as long as the first plan
+    # Checking the result takes about as long as making the first plan did.
+    checking = min(loading - began, seconds / 10)
     stages.improve(search, began + max(seconds, loaded + least) - checking)
 
 

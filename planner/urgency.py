@@ -21,10 +21,16 @@ TIME_SHARE = 0.3
 
 
 def set_dues(search: Search, improver: Improver, until: float) -> None:
-    """Give the search's goal a due for every class but the last, and an order that meets them."""
+    """Give the search's goal a due for every class but the last, and an order that meets them.
+
+    A class for which no time is left is due when it ends now.
+    """
     model, until = search.model, share(TIME_SHARE, until)
     for rank in range(model.ranks - 1):
         began = time.monotonic()
+        if began >= until:
+            finishes = Timeline(model, search.order).finishes()
+            return search.pursue(replace(search.goal, dues=(*search.goal.dues, *finishes[rank:-1])))
         alone = _search_alone(search, rank)
         if not alone.is_solved:
             alone.run("alone", improver, share(1 / (model.ranks - 1 - rank), until))

@@ -9,6 +9,7 @@ from planner.problem import Problem, ProblemError, Sample, Station
 
 MAX_STATIONS = 200
 MAX_SAMPLES = 2_000
+MAX_URGENCIES = 100
 MAX_ROUTES = 24
 MAX_STEPS = 100
 MAX_MOVES = 20_000
@@ -46,6 +47,7 @@ def _validate_size(problem: Problem) -> None:
         raise ProblemError("the problem has no stations")
     _at_most(MAX_STATIONS, len(problem.stations), "stations")
     _at_most(MAX_SAMPLES, len(problem.samples), "samples")
+    _at_most(MAX_URGENCIES, len({s.urgency for s in problem.samples}), "urgency classes")
     moves = choices = 0
     for sample in problem.samples:
         steps = max(map(len, sample.routes), default=0)

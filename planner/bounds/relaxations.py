@@ -26,7 +26,7 @@ def bound_by_tour(search: Search, until: float) -> None:
         for rank in range(model.ranks):
             own = [sample for sample, its_rank in enumerate(model.rank) if its_rank == rank]
             part = _held_back(model, own) if rank else model.relaxed(own)
-            if part.samples:
+            if part.samples and time.monotonic() < until:
                 total += max(quick_bound(part), tour_bound(part, until - time.monotonic()))
                 # A later class finds the arm anywhere, perhaps already where it is needed.
                 total -= max(part.empty[part.arm_at][h[0].source] for h in part.first) * bool(rank)

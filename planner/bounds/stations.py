@@ -1,11 +1,11 @@
 """Quick bounds, in plain Python: the longest sample, the arm's load, the busiest stations."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
-from planner.layout import NEVER, Hop, reachable
+from planner.layout import NEVER, Hop
 from planner.model import Model
 
 Pools = frozenset[int]
@@ -29,23 +29,24 @@ class QuickBound:
     def __init__(self, model: Model) -> None:
         self.model = model
         hops = {hop for own in model.hops for hop in own}
-        groups = {
-            self._alternatives(hop, own) for own in set(map(tuple, model.hops)) for hop in own
-        }
+        groups = {group for own in set(map(tuple, model.hops)) for group in self._alternatives(own)}
         # Where a capacity was lowered below the bottles inside, it says nothing about them.
         self._capacity = {
             group: sum(model.layout.pools[pool].capacity for pool in group)
             for group in groups
-            if group and all(model.levels[pool] >= 0 for pool in group)
+            if all(model.levels[pool] >= 0 for pool in group)
         }
-        self._changeover = {group: self._least_changeover(group, hops) for group in self._capacity}
+        kinds = {(hop.source, hop.target, hop.takes, hop.gives): hop for hop in hops}.values()
+        self._changeover = {group: self._least_changeover(group, kinds) for group in self._capacity}
         self._held_at: dict[int, set[int]] = {}
         """Of each station that is picked from, the pools that all its bottles are in."""
-        for hop in hops:
+        for hop in kinds:
             self._held_at.setdefault(hop.source, set(hop.gives)).intersection_update(hop.gives)
+        self._elsewhere = cache(self._find_elsewhere)
         self._last_departure = max((self._departure(h) for h in hops if not h.next), default=0)
-        self._uses = lru_cache(maxsize=None)(self._find_uses)
-        self._arm_time = lru_cache(maxsize=None)(self._find_arm_time)
+        self._uses = cache(self._find_uses)
+        self._groups = cache(self._find_groups)
+        self._arm_time = cache(self._find_arm_time)
 
     def finish(self, now: int, samples: Iterable[tuple[tuple[Hop, ...], int]]) -> int:
         """Each sample comes as its next hops and its earliest pick-up. The arm is free `now`."""
@@ -55,7 +56,7 @@ class QuickBound:
             rest, arm_time = self._arm_time(hops)
             bound = max(bound, pick_up + rest)
             arm += arm_time
-            for group, use in self._uses(hops):
+            for group, use in self._uses(hops).items():
                 users[group].append((pick_up + use.head, use))
         return max(bound, arm, *(self._busy_until(*each) for each in users.items()))
 
@@ -63,7 +64,7 @@ class QuickBound:
         """The bound from the busiest stations, and the samples that must use them."""
         users: dict[Pools, dict[int, tuple[int, _Use]]] = defaultdict(dict)
         for sample, (hops, pick_up) in enumerate(_at_the_start(self.model)):
-            for group, use in self._uses(hops):
+            for group, use in self._uses(hops).items():
                 users[group][sample] = pick_up + use.head, use
         bounds = ((self._busy_until(g, list(own.values())), list(own)) for g, own in users.items())
         return max(bounds, default=(0, []))
@@ -78,17 +79,17 @@ class QuickBound:
             bound = max(bound, head + -(-work // capacity) - changeover + tail)
         return bound
 
-    def _alternatives(self, hop: Hop, own: Sequence[Hop]) -> Pools:
-        """The positions of all the stations that could do this hop's step."""
-        pools = self.model.layout.pools
-        taken = [
-            [pool for pool in other.takes if not pools[pool].of_caps]
-            for other in own
-            if other.step == hop.step and other.next
-        ]
-        return frozenset(pool for (pool,) in taken) if all(taken) else frozenset()
+    def _alternatives(self, hops: Sequence[Hop]) -> Iterator[Pools]:
+        """For each step of a sample, the positions that could do it, unless they are unlimited."""
+        pools, by_step = self.model.layout.pools, defaultdict(set)
+        for hop in hops:
+            if hop.next:
+                by_step[hop.step].add(tuple(pool for pool in hop.takes if not pools[pool].of_caps))
+        for taken in by_step.values():
+            if all(taken):
+                yield frozenset(pool for (pool,) in taken)
 
-    def _least_changeover(self, group: Pools, hops: set[Hop]) -> int:
+    def _least_changeover(self, group: Pools, hops: Collection[Hop]) -> int:
         """From the end of a move out of a position to the start of the next move into it.
 
         It is 0 where the move out can lead straight to another position of the group.
@@ -104,8 +105,13 @@ class QuickBound:
         """The least time from the end of this move to the start of any other."""
         pools, held = self.model.layout.pools, self._held_at.get(hop.target, set())
         alone = any(pool in held and pools[pool].capacity == 1 for pool in hop.takes)
-        ways = self.model.empty[hop.target]
-        return min(hop.task * alone if s == hop.target else ways[s] for s in self._held_at)
+        elsewhere = self._elsewhere(hop.target)
+        return min(elsewhere, hop.task * alone) if hop.target in self._held_at else elsewhere
+
+    def _find_elsewhere(self, station: int) -> int:
+        """The way to the nearest other station that is picked from."""
+        ways = self.model.empty[station]
+        return min((ways[source] for source in self._held_at if source != station), default=NEVER)
 
     def _find_arm_time(self, hops: tuple[Hop, ...]) -> tuple[int, int]:
         """The least time until the bottle is out, and the least that it takes of the arm."""
@@ -115,30 +121,30 @@ class QuickBound:
             hop.carry + self._departure(hop) + self._arm_time(hop.next)[1] for hop in hops
         )
 
-    def _find_uses(self, hops: tuple[Hop, ...]) -> list[tuple[Pools, _Use]]:
-        onward = reachable(hops)
-        taken = {pool for hop in onward for pool in (*hop.takes, *hop.holds)}
-        uses = ((g, _least_use(g, hops, onward)) for g in self._capacity if not g.isdisjoint(taken))
-        return [(group, use) for group, use in uses if use.visits]
+    def _find_uses(self, hops: tuple[Hop, ...]) -> dict[Pools, _Use]:
+        """Of the groups that the bottle cannot avoid."""
+        uses = [self._uses_by(hop) for hop in hops]
+        if len(uses) == 1:
+            return uses[0]
+        shared = set.intersection(*map(set, uses)) if uses else ()
+        return {g: _Use._make(map(min, *(each[g] for each in uses))) for g in shared}
 
-
-def _least_use(group: Pools, first: tuple[Hop, ...], hops: list[Hop]) -> _Use:
-    head: dict[Hop, int] = {}
-    held: dict[Hop, int] = {}
-    visits: dict[Hop, int] = {}
-    tail = NEVER
-    for hop in reversed(hops):
-        enters = bool(hop.next) and not group.isdisjoint(hop.takes)
-        leaves = not group.isdisjoint(hop.gives)
+    def _uses_by(self, hop: Hop) -> dict[Pools, _Use]:
         busy = hop.carry + hop.task
-        later = min((head[after] for after in hop.next), default=NEVER)
-        head[hop] = 0 if enters or leaves else busy + later
-        held[hop] = enters * busy + leaves * hop.carry + min((held[h] for h in hop.next), default=0)
-        visits[hop] = leaves + min((visits[after] for after in hop.next), default=0)
-        if leaves:
-            tail = min(tail, hop.rest - hop.carry)
-    least = [min(each[hop] for hop in first) for each in (head, held, visits)]
-    return _Use._make([*least, tail])
+        uses = {
+            group: _Use(head + busy, held, visits, tail)
+            for group, (head, held, visits, tail) in self._uses(hop.next).items()
+        }
+        for group in self._groups(hop.takes if hop.next else ()):
+            _, held, visits, tail = uses[group]
+            uses[group] = _Use(0, held + busy, visits, tail)
+        for group in self._groups(hop.gives):
+            _, held, visits, tail = uses.get(group, _Use(0, 0, 0, hop.rest - hop.carry))
+            uses[group] = _Use(0, held + hop.carry, visits + 1, tail)
+        return uses
+
+    def _find_groups(self, pools: tuple[int, ...]) -> list[Pools]:
+        return [group for group in self._capacity if not group.isdisjoint(pools)]
 
 
 def quick_bound(model: Model) -> int:

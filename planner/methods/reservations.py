@@ -9,6 +9,9 @@ from planner.model import Model, Order
 from planner.progress import Progress
 from planner.timeline import Timeline
 
+MAX_GAPS_TRIED = 300_000
+"""Once so many gaps have been tried, a sample is fitted only where the latest ones still are."""
+
 
 class _Slot(NamedTuple):
     """A hop in the gap before the move numbered `gap`, and how early it can start there."""
@@ -36,6 +39,7 @@ class Reservations:
         self._levels = [[level] for level in model.levels]
         """Of each counter, in each gap."""
         self._ready = list(model.ready)
+        self._gaps_tried = 0
         self._twin_began: dict[tuple[Hop, ...], tuple[int, int]] = {}
         for (sample, hop), start in zip(order, Timeline(model, order).starts, strict=True):
             self._book(sample, hop, len(self.order), start)
@@ -51,6 +55,9 @@ class Reservations:
         gap = self._kept
         if hops is not self.model.first[sample]:
             gap = max(gap, 1 + max(n for n, (s, _) in enumerate(self.order) if s == sample))
+        if fresh and self._gaps_tried > MAX_GAPS_TRIED:
+            moves = len(self.model.samples[sample].routes[0]) + 1
+            gap = max(gap, len(self.order) - moves * (moves + 8))
         # Gaps only shrink, so what was too early for a sample is too early for its twin.
         twin_ready, twin_start = self._twin_began.get(hops, (NEVER, 0))
         earliest = max(ready, twin_start) if fresh and twin_ready <= ready else ready
@@ -95,6 +102,7 @@ class Reservations:
         if attempt.first_route_only:
             hops = tuple(hop for hop in hops if hop.choice == hops[0].choice)
         for gap in range(first_gap, count + 1):
+            self._gaps_tried += 1
             for pool in held:
                 if levels[pool][gap] < 1:
                     return None

@@ -144,7 +144,15 @@ def size(scale):
     for days in (1, 10, 100):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             rows.append(process.submit(_size_row, days, 10 * scale).result())
-    heads = ["samples", "first plan, s", "its makespan", "auto", "its wall time, s", "peak MB"]
+    heads = [
+        "samples",
+        "first plan, s",
+        "makespan",
+        "loading, s",
+        "auto",
+        "wall time, s",
+        "peak MB",
+    ]
     table(f"Size: copies of Wednesday with the defaults, {10 * scale:g} s", heads, rows)
 
 
@@ -155,12 +163,15 @@ def _size_row(days, seconds):
     try:
         first = first_plan(problem, Options())
     except ProblemError:
-        return len(copies), f"{time.monotonic() - began:.2f}", "refused", "", "", ""
+        return len(copies), f"{time.monotonic() - began:.2f}", "refused", "", "", "", ""
     first_took = f"{time.monotonic() - began:.2f}"
     checked(problem, first, Options())
+    began = time.monotonic()
+    warm_up()
+    loading = f"{time.monotonic() - began:.1f}"
     plan, _, took = run(problem, Options(), seconds)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-    return len(copies), first_took, first.makespan, with_gap(plan), f"{took:.1f}", peak
+    return len(copies), first_took, first.makespan, loading, with_gap(plan), f"{took:.1f}", peak
 
 
 def main():

@@ -45,6 +45,7 @@ def with_station(station, problem=CELL):
         (bench(replace(A, routes=((Step((), 1),),))), "a step with no station"),
         (bench(replace(A, turn=-1)), "its turn"),
         (flow_shop([[1]] * 2001), "too large: 2001 samples"),
+        (bench(*(closed(f"s{n}", "p", 1, urgency=n) for n in range(101))), "101 urgency classes"),
         (flow_shop([[1] * 101]), "too large: 101 steps"),
         (flow_shop([[1] * 20] * 1000), "too large: 21000 moves"),
         (flow_shop([[1] * 5] * 500, machines=12), "too large: .* moves to choose from"),
