@@ -53,7 +53,7 @@ class Plan:
     lower_bound: int = 0
     stages: tuple[Stage, ...] = ()
     overruns: tuple[str, ...] = ()
-    """Samples, already open, whose limit on open waits could no longer be met."""
+    """Samples whose limit on open waits cannot be met from this state, or in this order."""
 
     @property
     def makespan(self) -> int:

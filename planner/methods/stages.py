@@ -20,7 +20,7 @@ def prepare(search: Search | None) -> None:
 
 
 def improve(search: Search, until: float) -> None:
-    options = search.model.options
+    options, by_line = search.model.options, _line_decides(search)
     search.run("tour bound", bound_by_tour, share(0.3, until))
     exact: dict[Method, Improver] = {Method.BRANCH_AND_BOUND: branch_and_bound, Method.CPSAT: cpsat}
     if options.urgency == Urgency.PRIORITY:
@@ -28,7 +28,7 @@ def improve(search: Search, until: float) -> None:
     if options.method in exact:
         _unless_solved(search, options.method.value, exact[options.method], until)
         return
-    if _line_decides(search):
+    if by_line:
         exactly = not any(hop.carry for _, hop in search.order)
         line_until = share(0.8 if exactly else 0.3, until, _settling(search))
         _unless_solved(search, "anneal the line", annealing.anneal_line, line_until)
@@ -70,12 +70,12 @@ def _settling(search: Search) -> float:
 
 def _line_decides(search: Search) -> bool:
     """The arm has time to spare, and nothing but the positions ties one sample to another."""
-    model, hops = search.model, [hop for _, hop in search.order]
+    model = search.model
     return (
         model.ranks == 1
         and not search.goal.frozen
-        and 2 * sum(hop.carry for hop in hops) < search.bound
-        and any(hop.task for hop in hops)
+        and search.arm_has_time_to_spare
+        and any(hop.task for _, hop in search.order)
         and not any(first[0].holds or first[0].needs for first in model.first)
         and not any(hop.open for own in model.hops for hop in own)
         and not ends_in_the_way(model)

@@ -25,7 +25,7 @@ Ramp = tuple[float, float]
 
 # Temperatures, in lengths of a typical move. The arm's tour takes shape between WARM and COLD.
 # Who comes first at a busy station costs more to change, and is settled higher up.
-HOT_FOR_STATIONS, HOT_FOR_DUES, HOT_FOR_ARM, WARM, COLD = 4.0, 1.4, 0.8, 0.25, 0.08
+HOT_FOR_STATIONS, HOT_FOR_DUES, HOT_FOR_ARM, WARM, COLD = 4.0, 1.4, 0.65, 0.25, 0.06
 LINE_TEMPERATURES = 0.14, 0.02
 """In lengths of a typical task."""
 SECONDS_TO_MELT = 5e-6
