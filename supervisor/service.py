@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from sqlalchemy import Connection
 
-from planner import Leg, Options
+from planner import Options
 from supervisor.actions import cell as cell_actions
 from supervisor.cell.config import Cell
 from supervisor.cell.treatment import Treatment
@@ -19,20 +19,16 @@ from supervisor.execution.watch import Watch
 from supervisor.feed import Feed
 from supervisor.hardware import Hardware
 from supervisor.journal import Change, Decision, Journal
-from supervisor.planning.agenda import Agenda, Forecast
-from supervisor.planning.holds import find_holds
-from supervisor.planning.loading import loading_list
+from supervisor.planning.agenda import Agenda
+from supervisor.planning.bulletin import Bulletin
 from supervisor.planning.replanner import Replanner
 from supervisor.planning.rounds import Rounds
 from supervisor.planning.solver import Solver
 from supervisor.registrar import Registrar
 from supervisor.state.admin_events import TypeRetired, TypesSaved
 from supervisor.state.cell import CellState
-from supervisor.state.event import SUPERVISOR, Entry, Event
-from supervisor.state.move_events import ArmSent, MoveAdvanced, MoveEnded, MoveStarted
+from supervisor.state.event import SUPERVISOR, Event
 from supervisor.state.sample import Registration, Sample
-from supervisor.state.sample_events import SampleEnded, SampleLoaded, SampleRegistered
-from supervisor.state.task_events import TaskEnded, TaskStarted
 from supervisor.store.sample_types import save_types
 from supervisor.store.state import load_samples
 
@@ -40,13 +36,6 @@ T = TypeVar("T")
 
 SHUTDOWN_SECONDS = 75
 """In wall time: how long the move under way may take to end before the arm is halted."""
-FORECAST_SECONDS = 1
-"""In wall time: how long clients share one forecast while nothing happens."""
-AS_FORECAST = (
-    *(ArmSent, MoveStarted, MoveAdvanced, MoveEnded),
-    *(TaskStarted, TaskEnded, SampleLoaded, SampleEnded),
-)
-"""Events that a forecast has foreseen."""
 
 
 class Supervisor:
@@ -69,16 +58,12 @@ class Supervisor:
         self.executor = Executor(
             cell, journal, hardware.arm, self.agenda, self.replanner, self.rounds
         )
+        self.bulletin = Bulletin(cell, journal, self.agenda)
         self.feed = Feed(journal)
         self.stopping = False
         """The process is about to end, so the cell must not be started again."""
         self._registrar = Registrar(cell, journal, simulated=hardware.simulated)
         self._solver = solver
-        self._forecast: Forecast | None = None
-        self._forecast_due = 0.0
-        self._moved_on = False
-        self._to_load: tuple[CellState, tuple[Leg, ...], list[tuple[Sample, int]]] | None = None
-        journal.listeners.append(self._outdate_forecast)
 
     @property
     def state(self) -> CellState:
@@ -143,36 +128,3 @@ class Supervisor:
         if sample := self.state.samples.get(sample_id):
             return sample
         return (await self.database.read(partial(load_samples, ids=[sample_id]))).get(sample_id)
-
-    def to_load(self) -> list[tuple[Sample, int]]:
-        """The bottles to put in the rack now, each with its position."""
-        state, legs = self.state, self.agenda.legs
-        last = self._to_load
-        if last is None or last[0] is not state or last[1] is not legs:
-            found = loading_list(self.cell, state, find_holds(self.cell, state), legs)
-            last = self._to_load = state, legs, found
-        return last[2]
-
-    def forecast(self) -> Forecast | None:
-        """For clients, who may ask far more often than it changes."""
-        last = self._forecast
-        if self._moved_on or last is None or len(last.plan.moves) != len(self.agenda.legs):
-            self._forecast_due = 0.0
-        return self.recent_forecast()
-
-    def recent_forecast(self) -> Forecast | None:
-        """Its ends hold, but its first moves may have been made.
-
-        It is not worked out anew at each station's signal, when the arm needs the event loop.
-        """
-        if (now := self.clock.now()) >= self._forecast_due:
-            self._forecast = self.agenda.forecast()
-            self._forecast_due = now + FORECAST_SECONDS * self.clock.speed
-            self._moved_on = False
-        return self._forecast
-
-    def _outdate_forecast(self, entry: Entry) -> None:
-        if isinstance(entry.event, AS_FORECAST):
-            self._moved_on = True
-        elif not isinstance(entry.event, SampleRegistered):
-            self._forecast_due = 0.0

@@ -49,7 +49,7 @@ async def get_plan(supervisor: Service, _: Viewer) -> PlanView:
     """The moves that have not begun, in seconds from `origin` in cell time."""
     with suppress(TimeoutError):
         await asyncio.wait_for(supervisor.replanner.settled(), PATIENCE)
-    forecast = supervisor.forecast()
+    forecast = supervisor.bulletin.forecast()
     plan = supervisor.rounds.with_bound(forecast) if forecast else Plan(())
     origin = forecast.origin if forecast else supervisor.clock.now()
     return PlanView(**plan_document(plan), origin=origin)

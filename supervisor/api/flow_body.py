@@ -10,7 +10,6 @@ from supervisor.api.limits import FLOW_ROWS, JSON_FLOW_BYTES
 from supervisor.api.problems import flaw_of
 from supervisor.errors import Flaw, InputError
 from supervisor.files import worklists
-from supervisor.files.table import Row, read_table
 from supervisor.state.sample import Registration
 
 
@@ -58,14 +57,12 @@ def read_json(body: bytes) -> Rows:
 def read_worklist(body: bytes) -> Rows:
     rows = Rows()
 
-    def keep(row: Row) -> worklists.WorklistRow:
+    def keep(r: worklists.WorklistRow) -> None:
         _check_length(len(rows.good) + 1)
-        r = worklists._sample(row)
         rows.good[r.row] = Registration(r.id, r.type, r.position, r.urgency, r.sampled_at)
-        return r
 
     try:
-        read_table(body, worklists.LAYOUT, keep)
+        worklists.read_worklist(body, keep)
     except InputError as error:
         if not rows.good or not error.flaws:
             raise

@@ -27,16 +27,16 @@ class Situation:
 
     @cached_property
     def forecast(self) -> Forecast | None:
-        return self.supervisor.forecast()
+        return self.supervisor.bulletin.forecast()
 
     @cached_property
     def outlook(self) -> Forecast | None:
         """Good enough for expected ends, and cheaper than `forecast`."""
-        return self.supervisor.recent_forecast() if self._with_forecast else None
+        return self.supervisor.bulletin.recent_forecast() if self._with_forecast else None
 
     @cached_property
     def to_load(self) -> dict[str, int]:
-        return {sample.id: position for sample, position in self.supervisor.to_load()}
+        return {sample.id: position for sample, position in self.supervisor.bulletin.to_load()}
 
     @cached_property
     def next_station(self) -> dict[str, str]:

@@ -47,7 +47,7 @@ async def get_timeline(
 
     However far back is asked for, only about the last 600 moves are given.
     """
-    done = await supervisor.database.read(partial(read_past, cell=supervisor.cell))
+    done = await supervisor.database.browse(partial(read_past, cell=supervisor.cell))
     situation = Situation(supervisor)
     state, forecast = situation.state, situation.forecast
     now = forecast.origin if forecast else situation.now

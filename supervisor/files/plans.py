@@ -71,7 +71,3 @@ def read_plan(path: Path) -> Plan:
     """The moves and their timing alone: what else the file claims is not taken on trust."""
     stated = read_file(path, lambda data: read_document(data, _Plan, "plan"))
     return Plan(tuple(Move(**move.model_dump()) for move in stated.moves), timing=stated.timing)
-
-
-def read_moves(path: Path) -> tuple[Move, ...]:
-    return read_plan(path).moves

@@ -1,5 +1,6 @@
 """Worklists: a flow as a table, with one row for each sample."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -47,9 +48,19 @@ class WorklistRow:
     sampled_at: datetime | None = None
 
 
-def read_worklist(data: bytes) -> list[WorklistRow]:
-    """The samples of a CSV, TSV or xlsx file. Their types and positions are not looked up here."""
-    return read_table(data, LAYOUT, _sample)
+def read_worklist(
+    data: bytes, keep: Callable[[WorklistRow], None] = lambda sample: None
+) -> list[WorklistRow]:
+    """The samples of a CSV, TSV or xlsx file. Their types and positions are not looked up here.
+
+    `keep` is given each row that can be read, even if the file is then refused for another.
+    """
+
+    def read(row: Row) -> WorklistRow:
+        keep(sample := _sample(row))
+        return sample
+
+    return read_table(data, LAYOUT, read)
 
 
 def _sample(row: Row) -> WorklistRow:

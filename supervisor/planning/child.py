@@ -69,7 +69,7 @@ class Child:
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
-                start_new_session=True,  # Ctrl-C is for the parent to act on.
+                process_group=0,  # Ctrl-C is for the parent to act on.
             )
         self._line = Connection(ours.detach())
         return self._line

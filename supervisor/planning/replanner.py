@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Literal
 
 import planner
 from planner import DeadlockError, Leg, Plan, PlanError, Problem, ProblemError, Urgency
@@ -21,6 +22,8 @@ ROUTINE = (ArmSent, MoveStarted, MoveAdvanced, MoveEnded, TaskStarted, TaskEnded
 """Events that outdate no order, unless they end a station's fault."""
 BURST_SECONDS = 1
 """Changes that follow each other within this time are planned for together."""
+
+Reception = Literal["adopted", "no better", "does not fit"]
 
 
 class Replanner:
@@ -55,32 +58,45 @@ class Replanner:
         """Wait until every change so far has been planned for."""
         await self._settled.wait()
 
-    async def offer(self, plan: Plan, begun: Sequence[Leg], *, if_better: bool) -> bool | None:
-        """Whether the plan was adopted; None if it no longer fits the state."""
-        options = self._agenda.options
-        async with self._journal.writing:
+    async def offer(self, plan: Plan, begun: Sequence[Leg], *, if_better: bool) -> Reception:
+        """Adopt the plan if it fits the state. `begun` grows as the arm works on."""
+        while True:
+            held = self._agenda.legs
             legs = without(plan.legs, begun)
-            if if_better and legs == self._agenda.legs:
-                return False
-            candidate = self._agenda.forecast(legs)
-            if candidate is None or not self._passes_check(candidate):
-                return None
-            if if_better:
-                incumbent = self._agenda.timed(candidate.problem, self._agenda.legs)
-                if incumbent is None:
-                    return None
-                if not planner.better(candidate.problem, candidate.plan, incumbent, options):
-                    return False
-            self._agenda.adopt(candidate.plan.legs)
-        adopted = PlanAdopted(options.method, len(plan.moves), plan.makespan, plan.lower_bound)
-        await self._journal.record(adopted)
-        return True
+            # In a thread, as a station's signal must not wait for this.
+            reception = await asyncio.to_thread(self._judge, legs, held if if_better else None)
+            async with self._journal.writing:
+                if self._agenda.legs is held:  # Or else a move has begun meanwhile.
+                    if reception != "adopted":
+                        return reception
+                    self._agenda.adopt(legs)
+                    break
+        method = self._agenda.options.method
+        await self._journal.record(PlanAdopted(method, len(legs), plan.makespan, plan.lower_bound))
+        return reception
+
+    def _judge(self, legs: tuple[Leg, ...], rival: tuple[Leg, ...] | None) -> Reception:
+        if legs == rival:
+            return "no better"
+        agenda = self._agenda
+        candidate = agenda.forecast(legs)
+        if candidate is None or not self._passes_check(candidate):
+            return "does not fit"
+        if rival is None:
+            return "adopted"
+        incumbent = agenda.timed(candidate.problem, rival)
+        if incumbent is None:
+            return "does not fit"
+        better = planner.better(candidate.problem, candidate.plan, incumbent, agenda.options)
+        return "adopted" if better else "no better"
 
     async def _mend(self) -> None:
-        problem = self._agenda.problem()
+        agenda = self._agenda
+        problem, legs = agenda.problem(), agenda.legs
         try:
-            if self._agenda.timed(problem, self._agenda.legs) is None:
-                await self._plan_anew(problem)
+            with agenda.moves_begun() as begun:
+                if await asyncio.to_thread(agenda.timed, problem, legs) is None:
+                    await self._plan_anew(problem, legs, begun)
         except (ProblemError, PlanError) as error:
             deadlock = isinstance(error, DeadlockError)
             if not deadlock or not await self._journal.commit(self._untangle):
@@ -88,14 +104,11 @@ class Replanner:
         else:
             await self._journal.commit(alarm_off("no_plan"))
 
-    async def _plan_anew(self, problem: Problem) -> None:
-        agenda = self._agenda
-        with agenda.moves_begun() as begun:
-            plan = await self._solver.instant(problem, agenda.options, agenda.legs)
-            adopted = await self.offer(plan, begun, if_better=False)
-        if adopted:
+    async def _plan_anew(self, problem: Problem, hint: Sequence[Leg], begun: Sequence[Leg]) -> None:
+        plan = await self._solver.instant(problem, self._agenda.options, hint)
+        if await self.offer(plan, begun, if_better=False) == "adopted":
             self.round_due.set()
-        elif agenda.problem() == problem:
+        elif self._agenda.problem() == problem:
             raise PlanError("the planner's answer does not fit the cell")
         else:
             self.request()  # The cell has changed meanwhile.

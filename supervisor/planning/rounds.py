@@ -118,14 +118,14 @@ class Rounds:
             plan = await self._solver.improve(start.problem, options, start.plan.legs, frozen)
             if upsets == self._upsets:
                 self._proof = replace(start, plan=plan)
-            adopted = await self._replanner.offer(plan, begun, if_better=True)
-        if adopted is None:
+            reception = await self._replanner.offer(plan, begun, if_better=True)
+        if reception == "does not fit":
             # The cell has moved on in another way. Most of what was found is still good.
             hint = without(plan.legs, begun)
             with agenda.moves_begun() as begun, suppress(ProblemError):
                 plan = await self._solver.instant(agenda.problem(), agenda.options, hint)
-                adopted = await self._replanner.offer(plan, begun, if_better=True)
-        return adopted is not False
+                reception = await self._replanner.offer(plan, begun, if_better=True)
+        return reception != "no better"
 
     def _notice(self, entry: Entry) -> None:
         if isinstance(entry.event, CellStarted):

@@ -112,7 +112,11 @@ async def keep_loaded(supervisor: Supervisor) -> None:
     """Put in the rack whatever the supervisor asks for, as soon as it does."""
     while True:
         # Before the first plan it would ask in the order of registration.
-        wanted = supervisor.to_load() if supervisor.agenda.legs or supervisor.state.running else []
+        wanted = (
+            supervisor.bulletin.to_load()
+            if supervisor.agenda.legs or supervisor.state.running
+            else []
+        )
         if wanted:
             sample, position = wanted[0]
             decide = partial(load, cell=supervisor.cell, sample_id=sample.id, position=position)
@@ -132,7 +136,9 @@ async def _operate(
         await supervisor.register(dict(enumerate(rows, start=1)), OPERATOR)
         if interval or flow is flows[-1]:
             await supervisor.replanner.settled()
-            await supervisor.journal.until(lambda s: not supervisor.to_load() or s.alarm("no_plan"))
+            await supervisor.journal.until(
+                lambda s: not supervisor.bulletin.to_load() or s.alarm("no_plan")
+            )
             await supervisor.act(cell_actions.start, OPERATOR)
     await supervisor.journal.until(lambda state: not state.samples or state.alarm("no_plan"))
 

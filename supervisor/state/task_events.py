@@ -63,7 +63,9 @@ class TaskFailed(Event):
         sample = state.samples[self.sample]
         assert sample.work
         work = replace(sample.work, failure=self.failure)
-        sample = replace(attempt_ended(sample, stamp, self.failure), work=work)
+        sample = replace(
+            attempt_ended(sample, stamp, self.failure), work=work, ready_at=sample.ready_at
+        )
         return state.with_sample(sample).without_alarms(self.station, "task_overdue")
 
 

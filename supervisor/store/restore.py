@@ -4,6 +4,7 @@ import shutil
 import tempfile
 import time
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
 from sqlalchemy import Connection, update
@@ -11,13 +12,17 @@ from sqlalchemy import Connection, update
 from supervisor.errors import StoreError
 from supervisor.state.admin_events import DatabaseRestored
 from supervisor.state.cell import CellState
+from supervisor.state.cell_events import AlarmRaised
+from supervisor.state.event import Entry, Event, Stamp
+from supervisor.state.task_events import TaskFailed
 from supervisor.store import log, schema
 from supervisor.store.backup import copy_database, dated
+from supervisor.store.clocks import Clocks
 from supervisor.store.database import Database
 from supervisor.store.failures import failing_as
 from supervisor.store.folder import FILE_NAME, flush, make_private
 from supervisor.store.lock import sole_use
-from supervisor.store.state import load_state
+from supervisor.store.state import load_cell_time, load_state, save_samples, save_state
 from supervisor.store.upgrade import revision_of
 
 
@@ -43,13 +48,33 @@ def restore(backup: Path, folder: Path) -> Restored:
         ready = folder / "restored.partial"
         copy_database(backup, Path(scratch, FILE_NAME))
         with Database(Path(scratch)) as database:
-            state = database.read_now(load_state)
+            state = database.write_now(_doubt_tasks)
             database.write_now(lambda connection: _mark(connection, backup))
         copy_database(database.path, ready)
         replaced = _set_aside(folder / FILE_NAME)
         ready.replace(folder / FILE_NAME)
         flush(folder)
     return Restored(state, replaced)
+
+
+def _doubt_tasks(connection: Connection) -> CellState:
+    """A task that ran then must not be started on whatever stands in its station now."""
+    state = load_state(connection)
+    stamp = Stamp(load_cell_time(connection, 1), datetime.now(UTC), log.COMMAND_LINE)
+    events: list[Event] = []
+    for spot, sample in state.bottles.items():
+        if sample.work and sample.work.task != "cool" and not sample.work.failure:
+            failure = "it was under way when the restored backup was taken"
+            message = f"Nobody knows how {spot.station} ended its task on {sample.id}: {failure}"
+            events.append(TaskFailed(sample.id, spot.station, sample.work.task, failure))
+            events.append(AlarmRaised("task_failed", spot.station, message))
+    for event in events:
+        state = event.apply(state, stamp)
+    if events:
+        log.append(connection, [Entry(stamp, event) for event in events])
+        save_samples(connection, state.bottles.values())
+        save_state(connection, state, Clocks.read(stamp.time, 1))
+    return state
 
 
 def _mark(connection: Connection, backup: Path) -> None:

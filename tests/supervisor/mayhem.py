@@ -56,7 +56,7 @@ class Mayhem:
         await self.rig.register(*types, load=self.random.random() < 0.8)
 
     async def load(self):
-        while wanted := self.rig.supervisor.to_load():
+        while wanted := self.rig.supervisor.bulletin.to_load():
             sample, position = wanted[0]
             await self.rig.act(
                 registration.load, cell=self.rig.cell, sample_id=sample.id, position=position

@@ -107,7 +107,7 @@ class Rig:
     async def boot(self):
         """Nothing is carried over from the last supervisor but the store and the world."""
         self.journal = await resume(self.cell, self.database, self.clock, simulated=True)
-        self.journal.listeners.append(self._follow)
+        self.journal.listeners.append(self.follow)
         self.supervisor = Supervisor(
             self.cell, self.journal, self.hardware(), self.solver(), self.options
         )
@@ -222,7 +222,7 @@ class Rig:
         ]
         return round(times[-1] - times[0], 3) if times else 0
 
-    def _follow(self, entry):
+    def follow(self, entry):
         self.entries.append(entry)
         if isinstance(entry.event, SampleLoaded):
             sample = self.journal.state.samples[entry.event.sample]

@@ -127,7 +127,7 @@ async def test_a_bad_order_is_replaced_and_not_followed(tmp_path, leg):
 async def test_samples_that_do_not_fit_wait_and_are_told_their_position(tmp_path, urgency):
     async with Rig(tmp_path, options=Options(urgency=urgency)) as rig:
         ids = await rig.register(*["cold"] * 5, "big")
-        assert rig.supervisor.to_load() == []
+        assert rig.supervisor.bulletin.to_load() == []
         await rig.act(sample_actions.set_urgency, sample_id=ids[5], urgency=0)
         operator = asyncio.create_task(keep_loaded(rig.supervisor))
         await rig.start()

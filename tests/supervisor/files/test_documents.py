@@ -8,7 +8,7 @@ import pytest
 from planner import Link, Move, Plan, Problem, Sample, Stage, Station, Step, Timing
 from supervisor.cell.file import load_cell, sicp
 from supervisor.errors import InputError
-from supervisor.files.plans import plan_document, read_moves, read_plan
+from supervisor.files.plans import plan_document, read_plan
 from supervisor.files.problems import read_problem, read_table_file
 
 PROBLEM = """{
@@ -109,7 +109,7 @@ def test_a_plan_reads_back(file):
 
 def test_a_plan_needs_only_its_moves_and_may_give_a_code_as_a_number(file):
     file.write_text('{"moves": [{"sample": 26, "from": "a", "to": "b", "start": 0, "end": 1}]}')
-    assert read_moves(file) == (Move("26", "a", "b", 0, 1),)
+    assert read_plan(file).moves == (Move("26", "a", "b", 0, 1),)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,11 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
+from supervisor.actions.samples import judge_task
 from supervisor.errors import StoreError
 from supervisor.roles import Role
 from supervisor.store.backup import back_up
@@ -41,13 +43,34 @@ async def test_a_backup_from_the_middle_of_a_run_carries_on_once_restored(tmp_pa
         backup = back_up(rig.database.path, tmp_path / "backups")
         rig.database.close()
         shutil.rmtree(rig.folder)
-        assert restore(backup, rig.folder).state.samples == rig.state.samples
+        restored, before = restore(backup, rig.folder).state.samples, rig.state.samples
+        assert restored[sample].work.failure
+        unjudged = replace(
+            restored[sample], work=before[sample].work, attempts=before[sample].attempts
+        )
+        assert {**restored, sample: unjudged} == before
         rig.database = Database(rig.folder)
         await rig.boot()
         assert not rig.state.running
+        await rig.act(judge_task, sample_id=sample, verdict="retry")
         await rig.recover()
         await rig.finish()
         await rig.assert_done()
+
+
+@in_virtual_time
+async def test_a_restored_backup_starts_no_task_that_was_under_way_then(tmp_path):
+    async with Rig(tmp_path / "then") as rig:
+        await rig.register("acid")
+        await rig.start()
+        await rig.until_task("acid1", "pump")
+        backup = back_up(rig.database.path, tmp_path / "backups")
+    restore(backup, tmp_path / "now")
+    async with Rig(tmp_path / "now") as rig:
+        await rig.start()
+        await rig.clock.sleep(1000)
+        assert rig.world.log == []
+        assert ("task_failed", "pump1") in rig.alarms()
 
 
 def test_a_backup_neither_waits_for_a_write_nor_holds_half_of_one(database, tmp_path):
