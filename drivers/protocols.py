@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 Action = Literal["uncap", "recap", "pump", "density"]
+Progress = Literal["not started", "working", "ended"]
 
 
 class ArmError(Exception):
@@ -19,6 +20,10 @@ class PortBusyError(ArmError):
 
 class StationError(Exception):
     """The station cannot be reached, or answers nonsense. Its task may well be going on."""
+
+
+class StationBusyError(StationError):
+    """The station answers, but has not stopped after a reset."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +104,9 @@ class Station(Protocol):
 
     async def reset(self) -> None:
         """Clear the signals of the last job, so that they cannot end the next. Safe to repeat."""
+
+    async def progress(self, job: Job) -> Progress:
+        """Whether `run` would start the job, wait for it, or return at once. Changes nothing."""
 
     async def run(self, job: Job) -> Outcome:
         """Start the job unless the station already has it, and wait, without limit, for its end.

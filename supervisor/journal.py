@@ -24,7 +24,7 @@ from supervisor.store.state import save_samples, save_state
 Decision = Callable[[CellState], Sequence[Event]]
 """Says what is to happen, given the state that it will happen to. It may raise a refusal."""
 Change = Callable[[Connection], object]
-Outcome = Sequence[Event] | RefusalError
+Decided = Sequence[Event] | RefusalError
 
 logger = logging.getLogger(__name__)
 SHORTEST_WAIT = 0.001
@@ -62,7 +62,7 @@ class Journal:
 
     async def commit_each(
         self, decisions: Sequence[tuple[Decision, str]], also: Change | None = None
-    ) -> list[Outcome]:
+    ) -> list[Decided]:
         """One transaction for several actors. Each decides on what the one before has left."""
         # A caller that is cancelled must not leave the disk changed and the memory not.
         return await asyncio.shield(self._commit(decisions, also))
@@ -97,11 +97,11 @@ class Journal:
 
     async def _commit(
         self, decisions: Sequence[tuple[Decision, str]], also: Change | None
-    ) -> list[Outcome]:
+    ) -> list[Decided]:
         async with self.writing:
             state = self.state
             entries: list[Entry] = []
-            outcomes: list[Outcome] = []
+            outcomes: list[Decided] = []
             for decide, actor in decisions:
                 try:
                     events = decide(state)

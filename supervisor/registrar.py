@@ -7,7 +7,7 @@ from functools import partial
 from supervisor.actions.registration import register
 from supervisor.cell.config import Cell
 from supervisor.errors import Flaw, RefusalError
-from supervisor.journal import Journal, Outcome
+from supervisor.journal import Decided, Journal
 from supervisor.state.cell import CellState
 from supervisor.state.event import Event
 from supervisor.state.sample import Registration
@@ -24,7 +24,7 @@ class _Flow:
     rows: Mapping[int, Registration]
     actor: str
     malformed: Sequence[Flaw]
-    outcome: Outcome | None = None
+    outcome: Decided | None = None
 
 
 class Registrar:

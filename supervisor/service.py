@@ -12,7 +12,7 @@ from planner import Options
 from supervisor.actions import cell as cell_actions
 from supervisor.cell.config import Cell
 from supervisor.cell.treatment import Treatment
-from supervisor.errors import Flaw, StoreError
+from supervisor.errors import ConflictError, Flaw, StoreError
 from supervisor.execution.attendant import Attendant
 from supervisor.execution.executor import Executor
 from supervisor.execution.watch import Watch
@@ -80,11 +80,22 @@ class Supervisor:
                 watch = Watch(self.cell, self.journal, self.agenda.options.max_open_wait)
                 loops.create_task(watch.run())
                 for machine in self.cell.machines:
-                    attendant = Attendant(self.cell, self.journal, machine, drivers[machine.name])
+                    driver, lets_start = drivers[machine.name], self.executor.lets_start
+                    attendant = Attendant(self.cell, self.journal, machine, driver, lets_start)
                     loops.create_task(attendant.run())
         finally:
             self._solver.close()
             await asyncio.gather(self.hardware.arm.close(), *(d.close() for d in drivers.values()))
+
+    async def start(self, actor: str) -> None:
+        """Not behind other clients' changes: a halt or pause that came later would overtake it."""
+
+        def decide(state: CellState) -> list[Event]:
+            if self.stopping:
+                raise ConflictError("the supervisor is stopping")
+            return cell_actions.start(state)
+
+        await self.journal.commit(decide, actor)
 
     async def come_to_rest(self) -> None:
         """Before the process ends: let the move under way finish, so that nothing is in doubt."""

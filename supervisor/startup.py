@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from drivers.clock import Clock
 from supervisor.cell.config import Cell
+from supervisor.cell.stations import Decapper
 from supervisor.errors import Flaw, InputError
 from supervisor.journal import Journal
 from supervisor.state.cell import CellState
 from supervisor.state.cell_events import AlarmCleared, CellStopped, StationEnabled
 from supervisor.state.event import Event
-from supervisor.state.sample import Sample
+from supervisor.state.sample import Sample, Spot
 from supervisor.store.database import Database
 from supervisor.store.state import load_state
 
@@ -22,10 +23,12 @@ async def resume(cell: Cell, database: Database, clock: Clock, *, simulated: boo
         for sample in state.samples.values()
         for message in _misfits(cell, state, sample, simulated)
     ]
+    if (spot := state.withdraw_from) and not _exists(cell, spot):
+        flaws.append(Flaw(f"it has yet to leave {spot.station} {spot.position}", field="the arm"))
     if flaws:
         raise InputError(
-            "the data folder holds unfinished samples that do not fit this cell: "
-            "finish or cancel them with the former settings, or use another folder",
+            "the data folder holds unfinished work that does not fit this cell: "
+            "finish or cancel it with the former settings, or use another folder",
             flaws[:10],
         )
     journal = Journal(database, clock, state)
@@ -45,5 +48,12 @@ def _misfits(cell: Cell, state: CellState, sample: Sample, simulated: bool) -> I
         station = cell.station.get(spot.station)
         if not station or spot.position not in station.positions_for(sample.treatment.volume):
             yield f"{spot.station} has no position {spot.position} for its bottle"
-    if sample.cap and sample.cap.station not in cell.station:
-        yield f"its cap is at {sample.cap.station}, which is gone"
+    if cap := sample.cap:
+        decappers = cell.stations_for("recap", sample.treatment)
+        holders = {s.name: s.holders for s in decappers if isinstance(s, Decapper)}
+        if cap.position > holders.get(cap.station, 0):
+            yield f"it cannot get its cap back from holder {cap.position} of {cap.station}"
+
+
+def _exists(cell: Cell, spot: Spot) -> bool:
+    return spot.station in cell.station and spot.position <= cell.station[spot.station].size

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import termios
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -35,6 +36,9 @@ class Bus:
         self._line = settings.line
         self._worker = Worker("modbus")
         self._client = _client(settings)
+        # An RTU reply does not say which request it answers, so a late one must be sat out.
+        self._rest_seconds = 0 if settings.host else settings.timeout_seconds
+        self._quiet_at = 0.0
 
     async def read_coil(self, unit: int, address: int) -> bool:
         return (await self._ask(unit, 1, partial(self._client.read_coils, address)))[0] == 1
@@ -69,6 +73,7 @@ class Bus:
         return values[:count]
 
     def _exchange(self, unit: int, request: Callable[..., ModbusPDU]) -> ModbusPDU:
+        time.sleep(max(0, self._quiet_at - time.monotonic()))
         reused = self._client.connected
         try:
             if not self._client.connect():
@@ -77,6 +82,7 @@ class Bus:
         except (ModbusException, OSError, ValueError, termios.error) as error:
             # A late reply must not be taken for the answer to the next request.
             self._hang_up()
+            self._quiet_at = time.monotonic() + self._rest_seconds
             if reused and isinstance(error, ConnectionException | ConnectionError):
                 # Many devices drop an idle connection. Each request sets a level, so may recur.
                 return self._exchange(unit, request)

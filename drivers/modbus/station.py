@@ -7,7 +7,7 @@ from typing import Protocol
 from drivers.clock import Clock
 from drivers.modbus.bus import Bus
 from drivers.modbus.settings import ModbusSettings
-from drivers.protocols import Job, Outcome, StationError
+from drivers.protocols import Job, Outcome, Progress, StationBusyError, StationError
 
 SHORTEST_POLL_SECONDS = 0.02
 FORGOTTEN = Outcome(
@@ -64,14 +64,21 @@ class ModbusStation:
         deadline = loop.time() + self._reset_seconds
         while not (await self._handshake.read()).clear:
             if loop.time() > deadline:
-                raise StationError(
+                raise StationBusyError(
                     f"it still signals its last job {self._reset_seconds:g} s after a reset"
                 )
             await asyncio.sleep(self._poll_seconds)
 
+    async def progress(self, job: Job) -> Progress:
+        reading = await self._handshake.read()
+        if self._awaits(job, reading):
+            return "not started"
+        working = reading.holds == self._handshake.mark(job) and not reading.outcome
+        return "working" if working else "ended"
+
     async def run(self, job: Job) -> Outcome:
         reading = await self._handshake.read()
-        if reading.holds is None and reading.armed and self._given != job:
+        if self._awaits(job, reading):
             if not reading.clear:
                 raise StationError("it signals the end of a job that it has not been given")
             try:
@@ -82,11 +89,16 @@ class ModbusStation:
             reading = await self._handshake.read()
         while reading.holds == self._handshake.mark(job):
             self._given = job
-            if reading.outcome:
+            if not reading.outcome:
+                await asyncio.sleep(self._poll_seconds)
+            before, reading = reading, await self._handshake.read()
+            # An end is read twice: the arm reaches in on the strength of it.
+            if reading.outcome and reading == before:
                 return reading.outcome
-            await asyncio.sleep(self._poll_seconds)
-            reading = await self._handshake.read()
         return FORGOTTEN
 
     async def close(self) -> None:
         await self._bus.close()
+
+    def _awaits(self, job: Job, reading: Reading) -> bool:
+        return reading.holds is None and reading.armed and self._given != job

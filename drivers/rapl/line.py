@@ -35,7 +35,8 @@ class Line:
                 baudrate=settings.baud,
                 exclusive=True,
                 timeout=TICK_SECONDS,
-                write_timeout=settings.ack_seconds,
+                # pyserial refuses a limit on writes over RFC 2217, whose socket has its own.
+                write_timeout=None if _is_rfc2217(settings.port) else settings.ack_seconds,
             )
             # Opening without flow control first lifts an XOFF left from the last session.
             self._port.xonxoff = True
@@ -103,3 +104,7 @@ class Line:
             # An adapter that comes back gets its old name only if nobody still holds that open.
             self.close()
             raise ArmError(f"the line to {self._settings.port} is lost: {error}") from None
+
+
+def _is_rfc2217(port: str) -> bool:
+    return port.lower().startswith("rfc2217://")

@@ -99,7 +99,7 @@ class Terminal:
     def interrupt(self) -> None:
         """Send Ctrl-C, and get back to an empty line whatever errors are on their way."""
         if not self._ready:
-            raise ArmError("the controller is not connected")
+            self.open()  # A halt may have cut the connecting short.
         self._in_step = False
         # While a reply is owed nothing is echoed, but the line is known to be empty.
         held = self._codec.state in (State.ENTERED, State.ANSWERING)

@@ -91,6 +91,9 @@ class Robot:
         if self.over is None or self.height is not Height.DOWN or self.moving:
             self._bench.harm("a bottle dropped in mid-air", self.over, bottle)
             return
+        machine = self._machines.get(self.over.station)
+        if machine and machine.working:
+            self._bench.harm("a bottle put in a working station", self.over, bottle)
         self._bench.note("place", self.over, bottle)
         self._bench.stand(bottle, self.over)
 

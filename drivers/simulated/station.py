@@ -2,7 +2,7 @@
 
 import asyncio
 
-from drivers.protocols import Job, Outcome, StationError
+from drivers.protocols import Job, Outcome, Progress, StationError
 from drivers.simulated.world import World
 
 
@@ -21,10 +21,16 @@ class SimulatedStation:
         self._machine.reset()
         await asyncio.sleep(0)
 
+    async def progress(self, job: Job) -> Progress:
+        await self.check()
+        if not self._has(job):
+            return "not started"
+        return "working" if self._machine.working else "ended"
+
     async def run(self, job: Job) -> Outcome:
         machine = self._machine
         await self.check()
-        if machine.job is None or machine.job.number != job.number:
+        if not self._has(job):
             machine.start(job)
         while True:
             await self.check()
@@ -34,3 +40,6 @@ class SimulatedStation:
 
     async def close(self) -> None:
         await asyncio.sleep(0)
+
+    def _has(self, job: Job) -> bool:
+        return self._machine.job is not None and self._machine.job.number == job.number

@@ -48,8 +48,11 @@ def remove(state: CellState, sample_id: str) -> list[Event]:
 def judge_task(state: CellState, sample_id: str, verdict: Verdict) -> list[Event]:
     """Retry or give up a task that has failed, or that its station does not end."""
     sample = active(state, sample_id)
-    if not sample.at or sample.at.station not in state.faulty or not sample.work:
+    station = sample.at.station if sample.at else ""
+    if station not in state.faulty or not sample.work:
         raise ConflictError(f"{sample_id} has no task that has failed or is overdue")
+    if verdict == "retry" and not sample.work.failure and state.alarm("station_silent", station):
+        raise ConflictError(f"{station} may well have done the task: first make it answer")
     if verdict == "fail" and not _can_be_given_up(sample):
         raise ConflictError(
             f"nobody can tell whether {sample_id} is closed: retry, or take it out by hand"

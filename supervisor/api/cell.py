@@ -15,11 +15,9 @@ from supervisor.api.bodies import Body, Number, Reason, StrictRoute
 from supervisor.api.cell_view import CellView, cell_view
 from supervisor.api.plan_view import PlanView
 from supervisor.api.situation import Situation
-from supervisor.errors import ConflictError
 from supervisor.files.plans import plan_document
 from supervisor.journal import Decision
-from supervisor.state.cell import CellState, Found
-from supervisor.state.event import Event
+from supervisor.state.cell import Found
 
 router = APIRouter(tags=["cell"], route_class=StrictRoute)
 
@@ -58,13 +56,8 @@ async def get_plan(supervisor: Service, _: Viewer) -> PlanView:
 @router.post("/cell/start")
 async def start(supervisor: Service, bearer: Operator) -> CellView:
     """Let the arm move. Refused while a move is in doubt."""
-
-    def decide(state: CellState) -> list[Event]:
-        if supervisor.stopping:
-            raise ConflictError("the supervisor is stopping")
-        return actions.start(state)
-
-    return await _act(supervisor, decide, bearer.name)
+    await supervisor.start(bearer.name)
+    return cell_view(Situation(supervisor))
 
 
 @router.post("/cell/pause")

@@ -82,7 +82,8 @@ class CellView(BaseModel):
 
 def cell_view(situation: Situation) -> CellView:
     supervisor, state, forecast = situation.supervisor, situation.state, situation.outlook
-    pausing = state.mode == "paused" and supervisor.executor.on_shift
+    gentle = state.mode == "paused" and state.stopped_by in ("pause", "store_fault")
+    pausing = gentle and supervisor.executor.on_shift
     move = _move(state.move) if state.move else None
     has_work = bool(supervisor.agenda.legs)
     return CellView(

@@ -1,12 +1,13 @@
 """One machine's tasks: start each once, and wait for its signal."""
 
 import asyncio
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
-from drivers.protocols import Job, Outcome, Station, StationError
+from drivers.protocols import Job, Outcome, Station, StationBusyError, StationError
 from supervisor.cell.config import Cell, task_at
 from supervisor.cell.stations import Decapper, Machine
+from supervisor.cell.treatment import Task
 from supervisor.errors import StoreError
 from supervisor.execution.guard import free_holder
 from supervisor.journal import Journal
@@ -15,7 +16,13 @@ from supervisor.state.cell_events import AlarmRaised, alarm_off, alarm_on
 from supervisor.state.event import Event
 from supervisor.state.sample import Ending, Sample, Spot, Work
 from supervisor.state.sample_events import TreatmentCut
-from supervisor.state.task_events import TaskAbandoned, TaskEnded, TaskFailed, TaskStarted
+from supervisor.state.task_events import (
+    TaskAbandoned,
+    TaskEnded,
+    TaskFailed,
+    TaskStarted,
+    TaskWithdrawn,
+)
 
 CHECK_SECONDS = 60
 """In wall time: how often an idle station is asked whether it is there."""
@@ -23,7 +30,14 @@ RETRY_SECONDS = 2
 
 
 class Attendant:
-    def __init__(self, cell: Cell, journal: Journal, machine: Machine, driver: Station) -> None:
+    def __init__(
+        self,
+        cell: Cell,
+        journal: Journal,
+        machine: Machine,
+        driver: Station,
+        lets_start: Callable[[Task], bool],
+    ) -> None:
         self._cell = cell
         self._journal = journal
         self._clock = journal.clock
@@ -31,6 +45,7 @@ class Attendant:
         self._name = machine.name
         self._spot = Spot(machine.name, 1)
         self._driver = driver
+        self._lets_start = lets_start
         self._silent_since: float | None = None
         # When time runs fast, a hiccup of the computer must not pass for a fault of the station.
         self._leniency = max(1, self._clock.speed / 10)
@@ -57,21 +72,19 @@ class Attendant:
             await self._make_contact()
         elif sample and work and not work.failure:
             await self._follow(sample, work)
-        elif self._start(state):
+        elif self._due_start(state):
             await self._driver.reset()
-            await self._journal.commit(self._start)
+            await self._journal.commit(self._due_start)
         else:
             await self._idle()
 
-    def _start(self, state: CellState) -> list[Event]:
+    def _due_start(self, state: CellState) -> list[Event]:
         """The start of the task that is due here, if there is one and it may start."""
         sample = state.bottles.get(self._spot)
         if not sample or sample.work or state.is_moving(sample):
             return []
         task = task_at(sample.todo, self._machine.kind)
-        # A gentle pause lets open bottles go on. It opens none, and other stops start nothing.
-        allowed = state.running or (state.stopped_by == "pause" and task != "uncap")
-        if task is None or not allowed or state.withdraw_from == self._spot:
+        if task is None or not self._lets_start(task) or state.withdraw_from == self._spot:
             return []
         holder = None
         if isinstance(self._machine, Decapper):
@@ -81,15 +94,25 @@ class Attendant:
 
     async def _follow(self, sample: Sample, work: Work) -> None:
         """Wait for the end of a task, unless the operator steps in first."""
-        assert work.task != "cool"
-        holder = sample.cap.position if sample.cap and isinstance(self._machine, Decapper) else 0
-        treatment = sample.treatment
-        job = Job(work.job, work.task, work.seconds, treatment.volume, treatment.code, holder)
+        job = self._job(sample, work)
+        if not self._lets_start(work.task) and await self._driver.progress(job) == "not started":
+            withdrawn = [TaskWithdrawn(sample.id, self._name, work.task)]
+            await self._journal.commit(lambda s: withdrawn if self._is_untouched(s, sample) else [])
+            return
         outcome = await _unless(self._driver.run(job), self._watch(work))
         if outcome:
             await self._journal.commit(lambda state: self._end(state, work, outcome))
-        if outcome or not self._work(self._journal.state):
+        if outcome or not self._work_here(self._journal.state):
             await self._driver.reset()
+
+    def _is_untouched(self, state: CellState, sample: Sample) -> bool:
+        return state.bottles.get(self._spot) is sample
+
+    def _job(self, sample: Sample, work: Work) -> Job:
+        assert work.task != "cool"
+        holder = sample.cap.position if sample.cap and isinstance(self._machine, Decapper) else 0
+        treatment = sample.treatment
+        return Job(work.job, work.task, work.seconds, treatment.volume, treatment.code, holder)
 
     async def _watch(self, work: Work) -> None:
         """Raise the alarm if the task is overdue, and return once it is no longer waited for."""
@@ -99,9 +122,9 @@ class Attendant:
         )
         with suppress(TimeoutError):
             async with self._clock.timeout(seconds):
-                await self._journal.until(lambda state: self._work(state) != work)
+                await self._journal.until(lambda state: self._work_here(state) != work)
         await self._journal.commit(self._overdue)
-        await self._journal.until(lambda state: self._work(state) != work)
+        await self._journal.until(lambda state: self._work_here(state) != work)
 
     def _overdue_at(self, work: Work) -> float:
         patience = self._cell.patience
@@ -109,7 +132,7 @@ class Attendant:
         return work.due + extra + patience.overdue_seconds * self._leniency
 
     def _overdue(self, state: CellState) -> list[Event]:
-        work = self._work(state)
+        work = self._work_here(state)
         if not work or work.failure or work.verdict or self._clock.now() < self._overdue_at(work):
             return []
         sample = state.bottles[self._spot].id
@@ -117,7 +140,7 @@ class Attendant:
         return alarm_on("task_overdue", self._name, message)(state)
 
     def _end(self, state: CellState, work: Work, outcome: Outcome) -> list[Event]:
-        current = self._work(state)
+        current = self._work_here(state)
         if not current or current.job != work.job:
             return []
         sample = state.bottles[self._spot].id
@@ -133,14 +156,17 @@ class Attendant:
 
     async def _carry_out_verdict(self, sample: Sample, work: Work) -> None:
         try:
+            # A reset would wipe an end that has come since, and the task would be done twice.
+            if not work.failure and await self._driver.progress(self._job(sample, work)) == "ended":
+                return await self._follow(sample, work)
             await self._driver.reset()
-        except StationError:
-            # Giving up must work with a dead station. Retrying cannot.
-            if work.verdict == "retry":
+        except StationError as error:
+            # Giving up must work with a dead station, but not with one that says it still works.
+            if work.verdict == "retry" or isinstance(error, StationBusyError):
                 raise
 
         def abandon(state: CellState) -> list[Event]:
-            if self._work(state) != work:
+            if self._work_here(state) != work:
                 return []
             abandoned = TaskAbandoned(sample.id, self._name, work.task)
             if work.verdict == "retry":
@@ -153,8 +179,8 @@ class Attendant:
 
     async def _idle(self) -> None:
         def needed(state: CellState) -> bool:
-            work = self._work(state)
-            return bool(work.verdict if work else self._start(state))
+            work = self._work_here(state)
+            return bool(work.verdict if work else self._due_start(state))
 
         try:
             async with self._clock.timeout(CHECK_SECONDS * self._clock.speed):
@@ -167,7 +193,8 @@ class Attendant:
         state = self._journal.state
         # A station that is out of service, and empty, may well be switched off.
         if self._name not in state.out_of_service or self._spot in state.bottles:
-            await (self._driver.reset() if self._start(state) else self._driver.check())
+            # With no task here, it may still be at work on a bottle that was taken out.
+            await (self._driver.check() if self._work_here(state) else self._driver.reset())
         self._silent_since = None
         await self._journal.commit(alarm_off("station_silent", self._name))
 
@@ -176,12 +203,12 @@ class Attendant:
         if self._silent_since is None:
             self._silent_since = now
         if now - self._silent_since >= self._cell.patience.silence_seconds * self._leniency:
-            message = f"{self._name} does not answer: {error}"
+            message = f"{self._name} does not answer as it should: {error}"
             await self._journal.commit(alarm_on("station_silent", self._name, message))
         # A station that answers every check, and nonsense to the rest, is never silent for long.
         await self._journal.commit(self._overdue)
 
-    def _work(self, state: CellState) -> Work | None:
+    def _work_here(self, state: CellState) -> Work | None:
         sample = state.bottles.get(self._spot)
         return sample.work if sample else None
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from drivers.protocols import Arm, ArmError
 from planner import Leg
 from supervisor.cell.config import Cell
+from supervisor.cell.treatment import Task
 from supervisor.errors import StoreError
 from supervisor.execution import guard
 from supervisor.execution.mover import Mover
@@ -47,6 +48,7 @@ class Executor:
         self._rounds = rounds
         self._shift: asyncio.Task[None] | None = None
         self._halting = asyncio.Lock()
+        self._arm_is_fit = False
         self._last_word = 0.0
         self._missed_since: float | None = None
 
@@ -55,6 +57,18 @@ class Executor:
         """The arm may be moving. After a pause it is so until the move under way has ended."""
         return self._shift is not None
 
+    def lets_start(self, task: Task) -> bool:
+        """A bottle is opened only for an arm that has been seen to be fit.
+
+        A gentle pause lets open bottles go on. Any other stop starts nothing.
+        """
+        state = self._journal.state
+        if self._halting.locked():
+            return False
+        if task == "uncap":
+            return state.running and self._arm_is_fit
+        return state.running or state.stopped_by == "pause"
+
     async def run(self) -> None:
         async with asyncio.TaskGroup() as shifts:
             while True:
@@ -62,7 +76,7 @@ class Executor:
                 async with self._halting:
                     if not self._journal.state.running:
                         continue
-                    self._shift = shifts.create_task(self._work())
+                    self._shift = shifts.create_task(self._work_a_shift())
                 await asyncio.wait([self._shift])
                 self._shift = None
                 self._journal.wake()
@@ -81,17 +95,27 @@ class Executor:
                 events.append(AlarmRaised("arm_fault", "", message))
             await self._journal.insist(*events, actor=actor)
 
-    async def _work(self) -> None:
+    async def _work_a_shift(self) -> None:
         try:
             await self._mover.recover()
+            self._arm_is_fit = True
             self._last_word = self._clock.now()
+            self._journal.wake()
             while self._journal.state.running:
                 await self._step()
         except ArmError as error:
-            alarm = AlarmRaised("arm_fault", "", f"The arm has stopped: {error}")
+            alarm = AlarmRaised("arm_fault", "", f"The arm has a fault: {error}")
+            was_commanded = self._arm_is_fit or self._journal.state.move
+            self._arm_is_fit = False
             await self._journal.insist(CellStopped("arm_fault"), alarm)
+            if was_commanded:
+                # A motion that was not confirmed may still be going on.
+                with suppress(ArmError):
+                    await self._arm.halt()
         except StoreError:
             await self._journal.insist(CellStopped("store_fault"))
+        finally:
+            self._arm_is_fit = False
 
     async def _step(self) -> None:
         """Do the one thing that can be done now, or wait for something to change."""

@@ -11,9 +11,13 @@ from supervisor.cell.config import Cell
 from supervisor.cell.problem import Terms
 from supervisor.journal import Journal
 from supervisor.planning.outlook import Outlook
+from supervisor.state.cell_events import CellStarted
 from supervisor.state.event import Entry
 from supervisor.state.move_events import MoveStarted
 from supervisor.state.sample_events import SampleLoaded
+
+LOADING_SECONDS = 120
+"""Allowed for filling the free positions, from the last sign of loading or the last one freed."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Agenda:
         self._journal = journal
         self._terms = Terms(cell)
         self._operator_away = False
+        # A fixed moment. Counted from now, it could put a move off for ever.
+        self._asked_at = journal.clock.now()
         journal.listeners.append(self._follow)
 
     def problem(self) -> Problem:
@@ -51,7 +57,7 @@ class Agenda:
         # urgent one that has to free it.
         with_unloaded = not self._operator_away and self.options.urgency != Urgency.STRICT
         outlook = Outlook(self._terms, self._journal.state, self._journal.clock.now())
-        return outlook.problem(with_unloaded=with_unloaded)
+        return outlook.problem(self._asked_at + LOADING_SECONDS if with_unloaded else None)
 
     def forecast(self, legs: tuple[Leg, ...] | None = None) -> Forecast | None:
         """Of this order or another. None unless it takes every bottle under way to the exit.
@@ -106,8 +112,13 @@ class Agenda:
         match entry.event:
             case MoveStarted() as move:
                 self.legs = without(self.legs, [_leg_of(move)])
+                if move.source.station == self._terms.cell.rack.name:
+                    self._asked_at = entry.stamp.time
             case SampleLoaded():
                 self._operator_away = False
+                self._asked_at = entry.stamp.time
+            case CellStarted():
+                self._asked_at = entry.stamp.time
 
 
 def _leg_of(move: MoveStarted) -> Leg:

@@ -13,12 +13,9 @@ from supervisor.cell.treatment import Task
 from supervisor.planning.holds import find_holds, resting_place
 from supervisor.state.cell import CellState
 from supervisor.state.sample import Sample, Spot
-from supervisor.state.sample_events import tasks_to_close
 
 HORIZON = 100
 """How many of the samples that wait outside the rack are planned for."""
-LOADING_SECONDS = 120
-"""Allowed for a bottle that has a free position and has not been put there yet."""
 LONGEST_WAIT = 86_400
 """An open wait counts as no longer than this, which keeps the planner's numbers in range."""
 
@@ -33,7 +30,8 @@ class Outlook:
         self._holds = find_holds(terms.cell, state)
         self._now = now
 
-    def problem(self, *, with_unloaded: bool) -> planner.Problem:
+    def problem(self, loaded_by: float | None) -> planner.Problem:
+        """`loaded_by` is when free positions will be filled. Without it, nothing is loaded."""
         cell, state = self._cell, self._state
         samples = [
             self._bottle(sample, spot)
@@ -41,8 +39,9 @@ class Outlook:
             if (spot := resting_place(state, sample)) and spot.station != cell.exit.name
             if sample.id not in self._holds.held and not sample.has_ended
         ]
-        if with_unloaded:
-            samples += self._unloaded({sample.size for sample in samples if not sample.started})
+        if loaded_by is not None:
+            leaving = {sample.size for sample in samples if not sample.started}
+            samples += self._unloaded(leaving, max(0, self._from_now(loaded_by)))
         arm = state.move.target if state.move else state.arm_at
         return planner.Problem(
             tuple(map(self._less_held, self._terms.stations)),
@@ -56,7 +55,7 @@ class Outlook:
         """The tasks at its own station become the time at which it is ready; the rest, routes."""
         kind = self._cell.station[spot.station].kind
         doomed = sample.id in self._holds.doomed
-        todo = list(tasks_to_close(sample) if doomed else sample.todo)
+        todo = list(sample.tasks_to_close if doomed else sample.todo)
         cap_at = sample.cap.station if sample.cap else None
         move = self._state.move
         ready = max(self._now, move.due) if move and move.sample == sample.id else sample.ready_at
@@ -109,7 +108,7 @@ class Outlook:
         names = tuple(s.name for s in stations if s.name not in self._holds.blocked)
         return ((planner.Step(names, 0), *direct),) if names else ()
 
-    def _unloaded(self, leaving: set[int]) -> Iterator[planner.Sample]:
+    def _unloaded(self, leaving: set[int], ready: int) -> Iterator[planner.Sample]:
         """They are loaded most urgent first and, within one urgency, in the order of the plan.
 
         `leaving` is the volumes for which the plan frees a rack position.
@@ -135,7 +134,7 @@ class Outlook:
                 self._routes(sample, sample.todo),
                 size=volume,
                 urgency=sample.urgency,
-                ready=0 if turn else LOADING_SECONDS,
+                ready=0 if turn else ready,
                 turn=turn,
             )
 

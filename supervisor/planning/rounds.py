@@ -82,11 +82,11 @@ class Rounds:
     def _still_covers(self, proof: Forecast, forecast: Forecast) -> bool:
         """No sample has been dropped from the plan, or loaded sooner than was allowed for."""
         state = self._journal.state
+        dropped = (s for key, s in state.samples.items() if key not in forecast.ends)
+        unplanned = {sample.id for sample in dropped if not state.is_moving(sample)}
         return all(
-            (sample.started or sample.ready <= 0)
-            and (sample.code in forecast.ends or not known or state.is_moving(known))
+            sample.code not in unplanned and (sample.started or sample.ready <= 0)
             for sample in proof.problem.samples
-            for known in [state.samples.get(sample.code)]
         )
 
     async def _round(self) -> bool:

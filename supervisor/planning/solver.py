@@ -7,7 +7,7 @@ from functools import partial
 from typing import Protocol
 
 import planner
-from planner import Leg, Method, Options, Plan, Problem
+from planner import Leg, Method, Options, Plan, PlanError, Problem, ProblemError
 from supervisor.planning.child import Child, SolverError
 
 logger = logging.getLogger(__name__)
@@ -50,7 +50,14 @@ class ChildSolver:
             return await self._quick.call(work, INSTANT_DEADLINE)
         except SolverError as error:
             logger.warning("planning in a thread instead: %s", error)
+        try:
             return await asyncio.to_thread(work)
+        except ProblemError:
+            raise
+        except Exception as error:
+            # The same state would end the process again at each start, with no way to cancel it.
+            logger.exception("the planner failed")
+            raise PlanError(f"the planner failed: {error!r}") from error
 
     async def improve(
         self, problem: Problem, options: Options, hint: Sequence[Leg], frozen: int

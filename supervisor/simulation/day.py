@@ -14,7 +14,6 @@ from drivers.clock import Clock
 from drivers.simulated.virtual_time import run_virtually
 from drivers.simulated.world import World
 from planner import Leg, Move, Options, Plan, Problem, ProblemError
-from supervisor.actions import cell as cell_actions
 from supervisor.actions.registration import load
 from supervisor.cell.config import Cell
 from supervisor.cell.problem import flow_problem
@@ -139,7 +138,7 @@ async def _operate(
             await supervisor.journal.until(
                 lambda s: not supervisor.bulletin.to_load() or s.alarm("no_plan")
             )
-            await supervisor.act(cell_actions.start, OPERATOR)
+            await supervisor.start(OPERATOR)
     await supervisor.journal.until(lambda state: not state.samples or state.alarm("no_plan"))
 
 

@@ -7,6 +7,9 @@ from supervisor.state.alarm import WARNINGS, Alarm, AlarmKind
 from supervisor.state.cell import CellState, StopCause
 from supervisor.state.event import Event, Stamp
 
+MOST_WARNINGS = 200
+"""Where nobody acknowledges them, older ones are left to the event log."""
+
 
 @dataclass(frozen=True)
 class CellStarted(Event):
@@ -62,7 +65,9 @@ class AlarmRaised(Event):
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         alarm = Alarm(state.last_alarm + 1, self.kind, self.subject, self.message, stamp.at)
         others = state.without_alarms(self.subject, self.kind).alarms
-        return replace(state, alarms=(*others, alarm), last_alarm=alarm.id)
+        too_old = [other for other in others if other.kind in WARNINGS][:-MOST_WARNINGS]
+        kept = (other for other in others if other not in too_old)
+        return replace(state, alarms=(*kept, alarm), last_alarm=alarm.id)
 
 
 @dataclass(frozen=True)

@@ -104,6 +104,7 @@ class Sample:
 
     @property
     def is_open(self) -> bool:
+        """Or may be: from the start of uncapping to the end of recapping."""
         return self.cap is not None
 
     @property
@@ -118,3 +119,13 @@ class Sample:
     def is_active(self) -> bool:
         """A cancelled bottle stays the cell's concern until it is taken out of the rack."""
         return not self.has_ended or self.in_rack
+
+    @property
+    def tasks_to_close(self) -> tuple[Task, ...]:
+        """What remains of a treatment that is cut short. A machine's task is never interrupted."""
+        if not self.is_open:
+            return ()
+        if "uncap" in self.todo:
+            return "uncap", "recap"  # Once it has been tried, only its end says where the cap is.
+        work = self.work
+        return (work.task, "recap") if work and work.task != "recap" else ("recap",)

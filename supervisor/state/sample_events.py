@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from supervisor.cell.treatment import Task, Treatment
+from supervisor.cell.treatment import Treatment
 from supervisor.state.cell import CellState
 from supervisor.state.event import Event, Stamp
 from supervisor.state.sample import Ending, Registration, Sample, Spot, Visit
-from supervisor.state.task_events import attempt_ended
+from supervisor.state.task_events import attempt_ended, time_open
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class TreatmentCut(Event):
         if sample.work and sample.work.task == "cool":
             sample = attempt_ended(sample, stamp, "cut short")
         ending = Ending(self.state, self.reason)
-        return state.with_sample(replace(sample, todo=tasks_to_close(sample), ending=ending))
+        return state.with_sample(replace(sample, todo=sample.tasks_to_close, ending=ending))
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class BottleRemoved(Event):
             state = state.without_alarms(sample.at.station, "task_overdue", "task_failed")
             sample = attempt_ended(sample, stamp, "taken out by hand")
         if sample.is_open and "uncap" not in sample.todo:
-            sample = replace(sample, open_seconds=stamp.time - sample.opened_at)
+            sample = replace(sample, open_seconds=time_open(sample, stamp))
         sample = replace(left(sample, stamp), at=None, cap=None, todo=())
         return state.with_sample(sample).without_alarms(sample.id, "open_too_long")
 
@@ -97,13 +97,6 @@ class SampleEnded(Event):
         return state.with_sample(
             replace(sample, state=self.state, ending=ending, ended_at=stamp.at, todo=())
         )
-
-
-def tasks_to_close(sample: Sample) -> tuple[Task, ...]:
-    """What remains of a treatment that is cut short. A machine's task is never interrupted."""
-    work = sample.work
-    under_way = (work.task,) if work and work.task not in ("cool", "recap") else ()
-    return (*under_way, "recap") if sample.is_open else ()
 
 
 def arrived(sample: Sample, spot: Spot, stamp: Stamp) -> Sample:

@@ -45,7 +45,7 @@ class TaskEnded(Event):
         elif self.task == "density":
             sample = replace(sample, density=self.density)
         elif self.task == "recap":
-            sample = replace(sample, cap=None, open_seconds=stamp.time - sample.opened_at)
+            sample = replace(sample, cap=None, open_seconds=time_open(sample, stamp))
             state = state.without_alarms(sample.id, "open_too_long")
         return state.with_sample(sample).without_alarms(self.station, "task_overdue")
 
@@ -93,6 +93,30 @@ class TaskAbandoned(Event):
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         sample = attempt_ended(state.samples[self.sample], stamp, "did not end")
         return state.with_sample(sample).without_alarms(self.station, "task_overdue", "task_failed")
+
+
+@dataclass(frozen=True)
+class TaskWithdrawn(Event):
+    """The cell stopped before the station had been told. It is as if the task had not started."""
+
+    sample: str
+    station: str
+    task: Task
+
+    def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        sample = state.samples[self.sample]
+        attempts = sample.attempts[:-1]
+        cap = sample.cap if any(attempt.task == "uncap" for attempt in attempts) else None
+        sample = replace(sample, work=None, attempts=attempts, cap=cap)
+        if sample.ending:
+            sample = replace(sample, todo=sample.tasks_to_close)
+        return state.with_sample(sample).without_alarms(self.station, "task_overdue")
+
+
+def time_open(sample: Sample, stamp: Stamp) -> float:
+    """Cell time leaves out a power cut, during which the bottle has stood open all the same."""
+    uncapped = max(a.ended for a in sample.attempts if a.task == "uncap" and a.ended)
+    return max(stamp.time - sample.opened_at, (stamp.at - uncapped).total_seconds())
 
 
 def attempt_ended(sample: Sample, stamp: Stamp, failure: str | None = None) -> Sample:

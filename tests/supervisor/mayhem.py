@@ -9,6 +9,7 @@ from supervisor.actions import registration
 from supervisor.actions import samples as sample_actions
 from supervisor.errors import ConflictError
 from supervisor.state.alarm import WARNINGS
+from supervisor.state.cell_events import CellStarted
 from tests.supervisor.rig import TYPES, Rig
 
 
@@ -18,6 +19,7 @@ class Mayhem:
         self.random = random.Random(seed)
         self.happened = Counter()
         self.removed = set()
+        self._stopped_at = None
 
     async def step(self):
         """One thing happens, then some time passes."""
@@ -118,9 +120,9 @@ class Mayhem:
 
     async def judge(self):
         for sample in list(self.rig.state.bottles.values()):
-            # An operator looks before deciding: a station that is only slow is left to work.
+            # An operator looks first, and does not send the arm into a station that works.
             machine = self.rig.world.machines.get(sample.at.station)
-            if sample.work and (sample.work.failure or (machine and machine.silent)):
+            if sample.work and machine and (machine.reachable or not machine.working):
                 verdict = self.random.choice(["retry", "retry", "fail"])
                 with suppress(ConflictError):
                     await self.rig.act(
@@ -154,6 +156,12 @@ class Mayhem:
         if rig.running.done():
             rig.running.result()
         assert rig.world.damage == []
+        stopped = rig.state.stopped_by not in (None, "pause")
+        acts = sum(event["event"] in ("start", "pick") for event in rig.world.log)
+        starts = len(rig.events(CellStarted))
+        if stopped and self._stopped_at and self._stopped_at[0] == starts:
+            assert acts == self._stopped_at[1], "something has started while the cell was stopped"
+        self._stopped_at = (starts, acts) if stopped and not rig.world.robot.moving else None
         for spot, sample in rig.state.bottles.items():
             if not rig.state.is_moving(sample):
                 assert rig.world.find(sample.id) == (spot.station, spot.position)

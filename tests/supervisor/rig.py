@@ -143,7 +143,7 @@ class Rig:
         return await self.supervisor.act(partial(action, **arguments), "test")
 
     async def start(self):
-        await self.act(cell_actions.start)
+        await self.supervisor.start("test")
 
     async def cancel(self, sample_id):
         await self.act(sample_actions.cancel, sample_id=sample_id, reason="not needed")

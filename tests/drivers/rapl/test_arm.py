@@ -63,7 +63,7 @@ async def test_cros_is_refused_and_gets_none_of_its_interrupts(tmp_path):
         receive, cable.receive = cable.receive, lambda data: (heard.extend(data), receive(data))
         with pytest.raises(ArmError, match="runs CROS"):
             await cell.arm.connect()
-        with pytest.raises(ArmError, match="not connected"):
+        with pytest.raises(ArmError, match="CROS"):
             await cell.arm.halt()
     assert set(heard) == set(b"\x08\r")
 
