@@ -32,7 +32,8 @@ SECONDS_TO_MELT = 5e-6
 """Times the square of the number of moves: with less time, a hot start would not pay."""
 
 # What a second of each costs, against a second of makespan.
-FORBIDDING_WEIGHT, LEAST_EXCESS_WEIGHT = 50.0, 0.1
+FORBIDDING_WEIGHT = 50.0
+LEAST_WEIGHTS = {"excess": 0.1, "lateness": 0.5}
 WAIT_WEIGHT, WAIT_WEIGHT_WITHOUT_LIMIT = 0.015, 0.001
 
 SLICE = 0.02
@@ -92,10 +93,10 @@ def _walk_orders(
 ) -> None:
     def advance(walk: Record, temperature: Ramp, steps: int, gone: float) -> bool:
         walk_on(walk, steps, _along(temperature, gone))
+        _adapt_weight(walk, "excess")
+        if walk is walks[0]:  # under very tight dues, a walk that always keeps them does better
+            _adapt_weight(walk, "lateness")
         excess, lateness, finish, _ = walk["best_cost"][0].item()
-        # A walk gets about more freely if it may break the limit, but it must not stay there.
-        weight = walk["excess_weight"][0] * (1.4 if walk["cost"]["excess"][0] > excess else 0.7)
-        walk["excess_weight"] = min(max(weight, LEAST_EXCESS_WEIGHT), FORBIDDING_WEIGHT)
         return bool(excess == lateness == 0 and finish <= good_enough)
 
     tables = Tables(search.model, search.order)
@@ -108,6 +109,13 @@ def _walk_orders(
     )
     for walk in walks:
         search.offer(tables.best_order(walk))
+
+
+def _adapt_weight(walk: Record, breach: str) -> None:
+    """A walk gets about more freely if it may break a limit or a due, but must not stay there."""
+    astray = walk["cost"][breach][0] > walk["best_cost"][breach][0]
+    weight = walk[f"{breach}_weight"][0] * (1.4 if astray else 0.7)
+    walk[f"{breach}_weight"] = min(max(weight, LEAST_WEIGHTS[breach]), FORBIDDING_WEIGHT)
 
 
 def _run_together(walkers: Sequence[Walker], until: float) -> None:
@@ -137,9 +145,9 @@ def _along(ramp: Ramp, gone: float) -> float:
 
 
 def _hot(search: Search) -> float:
-    if search.goal.dues:
-        return HOT_FOR_DUES
-    return HOT_FOR_STATIONS if search.arm_has_time_to_spare else HOT_FOR_ARM
+    if search.goal.rank is not None or search.arm_has_time_to_spare:
+        return HOT_FOR_STATIONS
+    return HOT_FOR_DUES if search.goal.dues else HOT_FOR_ARM
 
 
 def _typical_move(search: Search) -> float:
