@@ -44,6 +44,8 @@ LAST_SECONDS = SHUTDOWN_SECONDS + 10
 """After a signal to stop, the process ends by this time whatever hangs. A restart is safe."""
 SWITCH_SECONDS = 0.0002
 """A commit gives up the interpreter a dozen times, and by default waits 5 ms to get it back."""
+YOUNG_OBJECTS = 20_000
+"""At the default of 700, the moves of each forecast live to be old, and force full collections."""
 THREADS = 32
 """More than all webhooks can keep waiting for a name server, so that planning finds one free."""
 
@@ -82,6 +84,7 @@ async def serve(settings: Settings) -> None:
     async with serving(settings) as address:
         # What has been loaded stays for good. Each full collection would stall the loop on it.
         gc.freeze()
+        gc.set_threshold(YOUNG_OBJECTS)
         sys.setswitchinterval(SWITCH_SECONDS)
         logger.info("serving %s at %s; the cell is not running", settings.cell.name, address)
         systemd.notify("READY=1", f"STATUS=serving at {address}")

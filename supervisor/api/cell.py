@@ -14,13 +14,16 @@ from supervisor.api.access import Operator, Service, Viewer
 from supervisor.api.bodies import Body, Number, Reason, StrictRoute
 from supervisor.api.cell_view import CellView, cell_view
 from supervisor.api.plan_view import PlanView
+from supervisor.api.sample_view import summary
 from supervisor.api.situation import Situation
+from supervisor.api.turns import InTurns
 from supervisor.files.plans import plan_document
 from supervisor.journal import Decision
 from supervisor.state.cell import Found
 
 router = APIRouter(tags=["cell"], route_class=StrictRoute)
 
+BOTTLES_A_TURN = 25
 PATIENCE = 3
 """In wall seconds: how long an answer waits for the arm to rest, or for a plan."""
 
@@ -37,9 +40,12 @@ class Outage(Body):
 
 
 @router.get("/cell")
-async def get_cell(supervisor: Service, _: Viewer) -> CellView:
+async def get_cell(supervisor: Service, turns: InTurns, _: Viewer) -> CellView:
     """Its state, the arm, the stations, the bottles in it, what to load next, and the alarms."""
-    return cell_view(Situation(supervisor))
+    situation = Situation(supervisor)
+    bottles = list(situation.state.bottles.values())
+    summaries = await turns.write(bottles, partial(summary, situation=situation), BOTTLES_A_TURN)
+    return cell_view(situation, summaries)
 
 
 @router.get("/plan")

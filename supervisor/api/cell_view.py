@@ -80,10 +80,11 @@ class CellView(BaseModel):
     alarms: list[AlarmView]
 
 
-def cell_view(situation: Situation) -> CellView:
+def cell_view(situation: Situation, bottles: list[SampleSummary] | None = None) -> CellView:
+    """`bottles` are their summaries, if those have been made already."""
     supervisor, state, forecast = situation.supervisor, situation.state, situation.outlook
     gentle = state.mode == "paused" and state.stopped_by in ("pause", "store_fault")
-    pausing = gentle and supervisor.executor.on_shift
+    pausing = gentle and situation.on_shift
     move = _move(state.move) if state.move else None
     has_work = bool(supervisor.agenda.legs)
     return CellView(
@@ -104,7 +105,7 @@ def cell_view(situation: Situation) -> CellView:
             seconds_left=max(0, (state.move.due if state.move else state.arm_due) - situation.now),
         ),
         stations=[_station(station, situation) for station in situation.cell.stations],
-        bottles=[summary(sample, situation) for sample in state.bottles.values()],
+        bottles=bottles or [summary(sample, situation) for sample in state.bottles.values()],
         waiting=len(state.samples) - len(state.bottles),
         to_load=[
             _loading(name, position, situation) for name, position in situation.to_load.items()

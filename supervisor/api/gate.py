@@ -1,6 +1,7 @@
 """What a request must pass before any route sees it, and before its body is read."""
 
 import asyncio
+from contextlib import nullcontext
 
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
@@ -13,7 +14,8 @@ from supervisor.api.turns import Turns
 from supervisor.errors import StoreError
 
 PREFIX = "/api/v1"
-FILE_ROUTES = (f"{PREFIX}/flows", f"{PREFIX}/sample-types/import")
+FLOWS = f"{PREFIX}/flows"
+FILE_ROUTES = (FLOWS, f"{PREFIX}/sample-types/import")
 STOPS = (f"{PREFIX}/cell/halt", f"{PREFIX}/cell/pause")
 """They are never limited, and do not wait long for a disk that hangs."""
 STOP_PATIENCE = 0.2
@@ -48,7 +50,8 @@ class Gate:
             return await refusal(scope, receive, send)
         if scope["method"] == "GET":
             await self._turns.take()
-        await self._app(scope, _within(most, receive), send)
+        with self._turns.registering() if path == FLOWS else nullcontext():
+            await self._app(scope, _within(most, receive), send)
 
     async def _admit(self, scope: Scope, headers: Headers) -> None:
         scheme, _, token = headers.get("authorization", "").partition(" ")

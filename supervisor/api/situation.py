@@ -18,6 +18,7 @@ class Situation:
         self.supervisor = supervisor
         self.cell = supervisor.cell
         self.state = supervisor.state
+        self.on_shift = supervisor.executor.on_shift
         self.now = supervisor.clock.now()
         self.wall = supervisor.clock.wall()
 
@@ -36,7 +37,9 @@ class Situation:
 
     @cached_property
     def to_load(self) -> dict[str, int]:
-        return {sample.id: position for sample, position in self.supervisor.bulletin.to_load()}
+        """Of the samples that were waiting at this moment, however much later it is asked."""
+        wanted = self.supervisor.bulletin.to_load()
+        return {s.id: position for s, position in wanted if self.state.samples.get(s.id) is s}
 
     @cached_property
     def next_station(self) -> dict[str, str]:
@@ -69,7 +72,7 @@ class Situation:
         if self.state.move and self.state.is_moving(sample):
             if self.state.move.in_doubt:
                 return "its move was interrupted: the operator must say where it is"
-            return None if self.supervisor.executor.on_shift else "the cell is paused"
+            return None if self.on_shift else "the cell is paused"
         if reason := self.hold(sample):
             return reason
         if sample.at:

@@ -23,8 +23,8 @@ class SolverError(Exception):
 class Child:
     """Started when first needed, and again after it has died. One call at a time."""
 
-    def __init__(self, niceness: int = 0) -> None:
-        self._niceness = niceness
+    def __init__(self, *, in_spare_time: bool = False) -> None:
+        self._in_spare_time = in_spare_time
         self._process: subprocess.Popen[bytes] | None = None
         self._line: Connection | None = None
         self._turn = asyncio.Lock()
@@ -65,12 +65,16 @@ class Child:
         ours, theirs = socket.socketpair()
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(theirs.fileno()), str(self._niceness)],
+                [sys.executable, "-P", "-m", __name__, str(theirs.fileno())],
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 process_group=0,  # Ctrl-C is for the parent to act on.
             )
+        if self._in_spare_time:
+            # However nice a process is, each thread that wakes beside it may wait out its slice.
+            with suppress(AttributeError, OSError):  # Only Linux has this.
+                os.sched_setscheduler(self._process.pid, os.SCHED_IDLE, os.sched_param(0))
         self._line = Connection(ours.detach())
         return self._line
 
@@ -99,5 +103,4 @@ def _serve(line: Connection) -> None:
 
 
 if __name__ == "__main__":
-    os.nice(int(sys.argv[2]))
     _serve(Connection(int(sys.argv[1])))

@@ -15,7 +15,7 @@ from supervisor.state.cell import CellState
 from supervisor.state.sample import Sample, Spot
 
 HORIZON = 100
-"""How many of the samples that wait outside the rack are planned for."""
+"""Samples that wait outside the rack are planned for until the problem has this many."""
 LONGEST_WAIT = 86_400
 """An open wait counts as no longer than this, which keeps the planner's numbers in range."""
 
@@ -41,7 +41,9 @@ class Outlook:
         ]
         if loaded_by is not None:
             leaving = {sample.size for sample in samples if not sample.started}
-            samples += self._unloaded(leaving, max(0, self._from_now(loaded_by)))
+            samples += self._unloaded(
+                HORIZON - len(samples), leaving, max(0, self._from_now(loaded_by))
+            )
         arm = state.move.target if state.move else state.arm_at
         return planner.Problem(
             tuple(map(self._less_held, self._terms.stations)),
@@ -108,7 +110,7 @@ class Outlook:
         names = tuple(s.name for s in stations if s.name not in self._holds.blocked)
         return ((planner.Step(names, 0), *direct),) if names else ()
 
-    def _unloaded(self, leaving: set[int], ready: int) -> Iterator[planner.Sample]:
+    def _unloaded(self, most: int, leaving: set[int], ready: int) -> Iterator[planner.Sample]:
         """They are loaded most urgent first and, within one urgency, in the order of the plan.
 
         `leaving` is the volumes for which the plan frees a rack position.
@@ -120,7 +122,7 @@ class Outlook:
                 free[sample.treatment.volume] -= 1
         waiting = (s for s in state.samples.values() if not s.at and not self._holds.obstacle(s))
         ahead: Counter[tuple[int, int]] = Counter()
-        for sample in heapq.nsmallest(HORIZON, waiting, key=lambda s: (s.urgency, s.number)):
+        for sample in heapq.nsmallest(most, waiting, key=lambda s: (s.urgency, s.number)):
             volume = sample.treatment.volume
             if not free[volume] and volume not in leaving:
                 continue

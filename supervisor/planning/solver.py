@@ -40,9 +40,9 @@ def instant_plan(problem: Problem, options: Options, hint: Sequence[Leg]) -> Pla
 class ChildSolver:
     """Two children, so that a round never holds up the plan that the arm is waiting for."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, in_spare_time: bool = True) -> None:
         self._quick = Child()
-        self._deep = Child(niceness=10)
+        self._deep = Child(in_spare_time=in_spare_time)
 
     async def instant(self, problem: Problem, options: Options, hint: Sequence[Leg]) -> Plan:
         work = partial(instant_plan, problem, options, hint)

@@ -83,7 +83,9 @@ def simulate(
         clock = Clock()
         world = new_world(cell, clock, jitter=jitter, seed=options.seed)
         journal = await resume(cell, database, clock, simulated=True)
-        supervisor = Supervisor(cell, journal, simulated_hardware(world), ChargedSolver(), options)
+        supervisor = Supervisor(
+            cell, journal, simulated_hardware(world), ChargedSolver(in_spare_time=False), options
+        )
         Hands(journal, world)
         report = Report(damage=world.damage)
         urgency = {name: t.urgency for flow in named for name, t in flow.items()}
