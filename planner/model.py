@@ -54,6 +54,20 @@ class Model:
         return [found[first] for first in self.first]
 
     @cached_property
+    def all_hops(self) -> list[Hop]:
+        """Each once, however many samples may make it."""
+        return list(dict.fromkeys(hop for own in self.hops for hop in own))
+
+    @cached_property
+    def singles(self) -> frozenset[int]:
+        """The pools of one position, unless more bottles than that are in them now."""
+        return frozenset(
+            number
+            for number, pool in enumerate(self.layout.pools)
+            if pool.capacity == 1 and not pool.of_caps and self.levels[number] >= 0
+        )
+
+    @cached_property
     def twins(self) -> list[list[int]]:
         """The samples, in groups whose members could trade places in any plan."""
         groups: dict[Hashable, list[int]] = {}

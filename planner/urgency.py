@@ -4,7 +4,7 @@ import time
 from collections import defaultdict
 from dataclasses import replace
 
-from planner.bounds.stations import quick_bound
+from planner.bounds.relaxations import linear_bound
 from planner.first import first_order
 from planner.goal import WORTHWHILE, Goal
 from planner.methods.greedy import complete
@@ -31,7 +31,7 @@ def set_dues(search: Search, improver: Improver, until: float) -> None:
         if began >= until:
             finishes = Timeline(model, search.order).finishes()
             return search.pursue(replace(search.goal, dues=(*search.goal.dues, *finishes[rank:-1])))
-        alone = _search_alone(search, rank)
+        alone = _search_alone(search, rank, until)
         if not alone.is_solved:
             alone.run("alone", improver, share(1 / (model.ranks - 1 - rank), until))
         now = Timeline(model, search.order).finishes()[rank]
@@ -53,14 +53,15 @@ def _due(best: int, now: int, hinted: bool) -> int:
     return now if now <= best * (1 + SLACK) else int(best * (1 + SLACK) * (1 - WORTHWHILE)) - 1
 
 
-def _search_alone(search: Search, rank: int) -> Search:
+def _search_alone(search: Search, rank: int, until: float) -> Search:
     """A search for this class, without the less urgent samples that can be left out."""
     model, frozen = search.model, search.goal.frozen
     part = model.only(_needed(model, search.order[:frozen], rank))
     order = first_order(part, model.legs(search.order), frozen)
     own = (sample for sample, its_rank in enumerate(model.rank) if its_rank == rank)
     goal = Goal(search.goal.dues, rank, frozen)
-    return Search(part, order, goal, quick_bound(model.relaxed(own)), hinted=False)
+    bound = linear_bound(model.relaxed(own), share(0.1, until))
+    return Search(part, order, goal, bound, hinted=False)
 
 
 def _needed(model: Model, frozen: Order, rank: int) -> set[int]:

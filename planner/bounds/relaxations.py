@@ -4,7 +4,8 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from planner.bounds.stations import QuickBound, quick_bound
+from planner.bounds.changeovers import changeover_bound
+from planner.bounds.stations import Load, QuickBound, quick_bound
 from planner.bounds.tour import tour_bound
 from planner.first import first_order
 from planner.goal import Goal
@@ -13,21 +14,33 @@ from planner.model import Model
 from planner.options import Urgency
 from planner.search import Search
 
-PROMISING = 0.85
-"""A station whose quick bound is below this share of the best bound is no bottleneck."""
+# The shares of the best bound that a station's quick bound must reach, to be looked at closer.
+WORTH_A_PROGRAMME, WORTH_A_SEARCH = 0.7, 0.85
 
 
-def bound_by_tour(search: Search, until: float) -> None:
+def linear_bound(model: Model, until: float) -> int:
+    """The best of the quick bound, the arm's tour and the busiest stations' changeovers."""
+    bound = quick_bound(model)
+    if model.samples and time.monotonic() < until:
+        bound = max(bound, tour_bound(model, until - time.monotonic()))
+    if model.samples and time.monotonic() < until:
+        busy = [x for x in QuickBound(model).loads() if x.bound >= WORTH_A_PROGRAMME * bound]
+        pools = dict.fromkeys(pool for load in busy for pool in load.pools)
+        bound = max(bound, changeover_bound(model, pools, until - time.monotonic()))
+    return bound
+
+
+def bound_linearly(search: Search, until: float) -> None:
     """Under strict urgency the classes come one after another, so their bounds add up."""
     model = search.model
-    search.bound = max(search.bound, tour_bound(model, until - time.monotonic()))
+    search.bound = max(search.bound, linear_bound(model, until))
     if model.options.urgency == Urgency.STRICT:
         total = 0
         for rank in range(model.ranks):
             own = [sample for sample, its_rank in enumerate(model.rank) if its_rank == rank]
             part = _held_back(model, own) if rank else model.relaxed(own)
             if part.samples and time.monotonic() < until:
-                total += max(quick_bound(part), tour_bound(part, until - time.monotonic()))
+                total += linear_bound(part, until)
                 # A later class finds the arm anywhere, perhaps already where it is needed.
                 total -= max(part.empty[part.arm_at][h[0].source] for h in part.first) * bool(rank)
         search.bound = max(search.bound, total)
@@ -35,10 +48,11 @@ def bound_by_tour(search: Search, until: float) -> None:
 
 def bound_by_bottleneck(search: Search, until: float) -> None:
     """Plan the samples of the busiest station alone, with CP-SAT."""
-    bound, samples = QuickBound(search.model).bottleneck()
-    part = search.model.relaxed(samples)
-    if bound >= PROMISING * search.bound and 0 < len(samples) < len(search.model.samples):
-        order = first_order(part, search.model.legs(search.order))
+    model = search.model
+    bound, samples, _ = max(QuickBound(model).loads(), default=Load(0, [], []))
+    if bound >= WORTH_A_SEARCH * search.bound and 0 < len(samples) < len(model.samples):
+        part = model.relaxed(samples)
+        order = first_order(part, model.legs(search.order))
         alone = Search(part, order, Goal(), bound, hinted=False)
         if len(order) <= MAX_WHOLE and alone.score.finish > search.bound:
             solve_whole(alone, until)

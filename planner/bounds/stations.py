@@ -23,12 +23,20 @@ class _Use(NamedTuple):
     """From the end of its last move out until it is finished."""
 
 
+class Load(NamedTuple):
+    """The bound that some pools set, and the samples that must use one of them."""
+
+    bound: int
+    samples: list[int]
+    pools: list[int]
+
+
 class QuickBound:
     """Bounds the time at which some samples can be finished, from any state of one model."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        hops = {hop for own in model.hops for hop in own}
+        hops = model.all_hops
         groups = {group for own in set(map(tuple, model.hops)) for group in self._alternatives(own)}
         # Where a capacity was lowered below the bottles inside, it says nothing about them.
         self._capacity = {
@@ -60,14 +68,17 @@ class QuickBound:
                 users[group].append((pick_up + use.head, use))
         return max(bound, arm, *(self._busy_until(*each) for each in users.items()))
 
-    def bottleneck(self) -> tuple[int, list[int]]:
-        """The bound from the busiest stations, and the samples that must use them."""
+    def loads(self) -> list[Load]:
+        """The busiest first."""
         users: dict[Pools, dict[int, tuple[int, _Use]]] = defaultdict(dict)
-        for sample, (hops, pick_up) in enumerate(_at_the_start(self.model)):
+        for sample, (hops, pick_up) in enumerate(at_the_start(self.model)):
             for group, use in self._uses(hops).items():
                 users[group][sample] = pick_up + use.head, use
-        bounds = ((self._busy_until(g, list(own.values())), list(own)) for g, own in users.items())
-        return max(bounds, default=(0, []))
+        loads = (
+            Load(self._busy_until(group, list(own.values())), list(own), sorted(group))
+            for group, own in users.items()
+        )
+        return sorted(loads, reverse=True)
 
     def _busy_until(self, group: Pools, users: Sequence[tuple[int, _Use]]) -> int:
         """Some position does at least its share of the work that cannot start before some time."""
@@ -150,10 +161,11 @@ class QuickBound:
 def quick_bound(model: Model) -> int:
     if not model.samples:
         return 0
-    return QuickBound(model).finish(model.arm_free, _at_the_start(model))
+    return QuickBound(model).finish(model.arm_free, at_the_start(model))
 
 
-def _at_the_start(model: Model) -> list[tuple[tuple[Hop, ...], int]]:
+def at_the_start(model: Model) -> list[tuple[tuple[Hop, ...], int]]:
+    """Each sample's next hops, and its earliest pick-up."""
     arrival = model.empty[model.arm_at]
     return [
         (hops, max(ready, model.arm_free + arrival[hops[0].source]))

@@ -5,17 +5,14 @@ Those stations matter because the arm must either wait at them or leave and come
 """
 
 import math
-from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
-
+from planner.bounds.programme import MAX_ARCS, Programme, Row
 from planner.layout import Hop
 from planner.model import Model
 
 MAX_WATCHED = 2
-MAX_ARCS = 20_000
 
 
 class _Trip(NamedTuple):
@@ -51,20 +48,15 @@ def _trip(hop: Hop) -> _Trip:
 class _Tour:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.hops = list(dict.fromkeys(hop for own in model.hops for hop in own))
-        self.trips = list(dict.fromkeys(map(_trip, self.hops)))
-        single = {
-            pool.station: number
-            for number, pool in enumerate(model.layout.pools)
-            if pool.capacity == 1 and not pool.of_caps and model.levels[number] >= 0
-        }
+        self.trips = list(dict.fromkeys(map(_trip, model.all_hops)))
+        single = {model.layout.pools[pool].station: pool for pool in model.singles}
         # Only where every bottle uses that one position is the next one out the last one in.
-        for hop in self.hops:
+        for hop in model.all_hops:
             for station, pools in ((hop.target, hop.takes), (hop.source, hop.holds)):
                 if single.get(station) not in pools:
                     single.pop(station, None)
         self.shortest_task: dict[int, int] = {}
-        for hop in sorted(self.hops, key=lambda hop: hop.task):
+        for hop in sorted(model.all_hops, key=lambda hop: hop.task):
             if hop.target in single:
                 self.shortest_task.setdefault(hop.target, hop.task)
         self.watched = list(self.shortest_task)[:MAX_WATCHED]
@@ -75,46 +67,24 @@ class _Tour:
         return int(3 ** len(self.watched)) * len(self.model.empty) * len(self.trips)
 
     def solve(self, seconds: float) -> int | None:
-        solver = pywraplp.Solver.CreateSolver("GLOP")
-        solver.SetTimeLimit(max(1, int(seconds * 1000)))
-        made = {trip: solver.Constraint(0, 0) for trip in self.trips}
-        self._samples_follow_their_routes(solver, made)
-        costs = self._arm_follows_one_path(solver, made)
-        if solver.Solve() != pywraplp.Solver.OPTIMAL:
-            return None
-        # Any real tour costs a multiple of this.
-        grain = math.gcd(*costs) or 1
-        return math.ceil(float(solver.Objective().Value()) / grain * (1 - 1e-6)) * grain
+        programme = Programme()
+        made = {trip: programme.row() for trip in self.trips}
+        programme.follow_routes(self.model, {hop: made[_trip(hop)] for hop in self.model.all_hops})
+        return programme.least_cost(seconds, self._follow_one_path(programme, made))
 
-    def _samples_follow_their_routes(self, solver: Any, made: dict[_Trip, Any]) -> None:
-        starting = Counter(self.model.first)
-        forks = {*starting, *(hop.next for hop in self.hops if hop.next)}
-        balance = {fork: solver.Constraint(starting[fork], starting[fork]) for fork in forks}
-        for fork, leaving in balance.items():
-            for hop in fork:
-                count = solver.NumVar(0, solver.infinity(), "")
-                leaving.SetCoefficient(count, 1)
-                made[_trip(hop)].SetCoefficient(count, -1)
-                if hop.next:
-                    balance[hop.next].SetCoefficient(count, -1)
-
-    def _arm_follows_one_path(self, solver: Any, made: dict[_Trip, Any]) -> set[int]:
+    def _follow_one_path(self, programme: Programme, made: dict[_Trip, Row]) -> set[int]:
         """Returns the costs that occur. The path may end anywhere: no more leaves than comes in."""
         held = {hops[0].source: hops[0].open for hops in self.model.first}
         start = _State(self.model.arm_at, tuple(held.get(s) for s in self.watched), False)
-        balance: dict[_State, Any] = defaultdict(lambda: solver.Constraint(-solver.infinity(), 0))
-        balance[start] = solver.Constraint(1, 1)
+        balance = {start: programme.row(1, 1)}
         states, costs = [start], set()
         for state in states:
             for trip, cost, after in self._arcs(state):
                 if after not in balance:
+                    balance[after] = programme.row(-math.inf, 0)
                     states.append(after)
-                count = solver.NumVar(0, solver.infinity(), "")
-                solver.Objective().SetCoefficient(count, cost)
-                made[trip].SetCoefficient(count, 1)
-                if after != state:
-                    balance[state].SetCoefficient(count, 1)
-                    balance[after].SetCoefficient(count, -1)
+                flow = (balance[state], 1), (balance[after], -1)
+                programme.count((programme.cost, cost), (made[trip], 1), *flow)
                 costs.add(cost)
         return costs
 

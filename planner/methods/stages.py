@@ -1,6 +1,6 @@
 """What each searching method does with its time. Importing this loads the solver libraries."""
 
-from planner.bounds.relaxations import bound_by_bottleneck, bound_by_tour
+from planner.bounds.relaxations import bound_by_bottleneck, bound_linearly
 from planner.methods.anneal import annealing
 from planner.methods.branch_and_bound import branch_and_bound
 from planner.methods.cpsat.solving import MAX_WHOLE, cpsat, solve_whole, solve_windows
@@ -21,7 +21,7 @@ def prepare(search: Search | None) -> None:
 
 def improve(search: Search, until: float) -> None:
     options, by_line = search.model.options, _line_decides(search)
-    search.run("tour bound", bound_by_tour, share(0.3, until))
+    search.run("linear bounds", bound_linearly, share(0.3, until))
     exact: dict[Method, Improver] = {Method.BRANCH_AND_BOUND: branch_and_bound, Method.CPSAT: cpsat}
     if options.urgency == Urgency.PRIORITY:
         set_dues(search, exact.get(options.method, _anneal_until_settled), until)

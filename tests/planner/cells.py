@@ -22,6 +22,7 @@ from planner import (
     Timing,
     Urgency,
     check,
+    first_plan,
 )
 from planner.bounds.stations import quick_bound
 from planner.first import first_order
@@ -155,6 +156,12 @@ def after(problem, moves, delay=0):
     )
     left = tuple(replace(sample, ready=sample.ready - now) for sample in samples.values())
     return Problem(stations, problem.links, left, moves[-1].target if moves else problem.arm_at)
+
+
+def mid_run(seed, options, most_samples):
+    problem = random_problem(seed, most_samples)
+    moves = first_plan(problem, options).moves
+    return after(problem, moves[: random.Random(seed).randrange(len(moves)) * (seed % 2)])
 
 
 def _count_departure(samples, leaving):

@@ -3,13 +3,17 @@ import time
 from dataclasses import replace
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from planner import Options, Urgency, first_plan
-from planner.bounds.relaxations import bound_by_bottleneck, bound_by_tour
+from planner import Options, Timing, Urgency, first_plan
+from planner.bounds.changeovers import changeover_bound
+from planner.bounds.relaxations import bound_by_bottleneck, bound_linearly, linear_bound
 from planner.bounds.stations import quick_bound
 from planner.bounds.tour import tour_bound
+from planner.methods.branch_and_bound import branch_and_bound
 from planner.model import Model
-from tests.planner.cells import bench, closed, example, opened, search_of
+from tests.planner.cells import bench, closed, example, flow_shop, mid_run, opened, search_of
 
 
 @pytest.mark.parametrize(
@@ -17,6 +21,36 @@ from tests.planner.cells import bench, closed, example, opened, search_of
 )
 def test_the_tour_bounds_a_day(day, bound):
     assert tour_bound(Model(example(day), Options()), seconds=200) >= bound
+
+
+@pytest.mark.parametrize(
+    ("day", "bound"), [("monday", 5185), ("tuesday", 4545), ("wednesday", 7205)]
+)
+def test_changeovers_bound_the_urgent_samples_which_queue_for_the_acid_pump(day, bound):
+    whole = example(day)
+    urgent = replace(whole, samples=tuple(s for s in whole.samples if s.urgency == 0))
+    assert linear_bound(Model(urgent, Options()), math.inf) == bound
+
+
+def test_a_pump_waits_for_one_bottle_to_be_recapped_and_the_next_uncapped():
+    model = Model(bench(*(opened(code, "p", 100) for code in "abc")), Options())
+    assert changeover_bound(model, model.singles, 200) == 3 * 150 + 2 * 10
+
+
+def test_a_station_waits_for_a_longer_task_at_the_one_before():
+    model = Model(flow_shop([[9, 2], [9, 2], [1, 20], [1, 1]]), Options())
+    assert (quick_bound(model), changeover_bound(model, model.singles, 200)) == (26, 1 + 20 + 9 + 2 + 1)
+
+
+@settings(derandomize=True, deadline=None, max_examples=300)
+@given(st.integers(0, 10**6), st.sampled_from(Timing))
+def test_no_programme_gives_a_bound_above_the_optimum(seed, timing):
+    options = Options(timing=timing, urgency=Urgency.IGNORE, max_open_wait=None)
+    search = search_of(mid_run(seed, options, 4), options)
+    branch_and_bound(search, time.monotonic() + 200)
+    model = search.model
+    assert changeover_bound(model, model.singles, 200) <= search.score.finish
+    assert tour_bound(model, 200) <= search.score.finish
 
 
 def test_a_busy_station_bounds_the_first_plan():
@@ -36,5 +70,5 @@ def test_strict_classes_add_up():
     options = Options(urgency=Urgency.STRICT)
     for started, bound in ((False, 240), (True, 120)):
         search = search_of(bench(urgent, replace(other, started=started)), options)
-        bound_by_tour(search, time.monotonic() + 200)
+        bound_linearly(search, time.monotonic() + 200)
         assert search.bound == bound

@@ -1,6 +1,5 @@
 """No test here depends on the machine's speed: searches end by proof, or count their steps."""
 
-import random
 import statistics
 from dataclasses import replace
 from itertools import pairwise
@@ -11,24 +10,17 @@ from hypothesis import strategies as st
 
 from planner import GreedyOrder, Method, Options, Timing, Urgency, check, first_plan, solve
 from tests.planner.cells import (
-    after,
     any_options,
     bench,
     checked,
     closed,
     example,
     flow_shop,
+    mid_run,
     published,
-    random_problem,
 )
 
 UNTIL_PROVED = 200
-
-
-def mid_run(seed, options, most_samples):
-    problem = random_problem(seed, most_samples)
-    moves = first_plan(problem, options).moves
-    return after(problem, moves[: random.Random(seed).randrange(len(moves)) * (seed % 2)])
 
 
 def test_greedy_gives_the_published_plan():
