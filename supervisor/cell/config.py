@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from drivers.rapl.settings import ArmSettings
-from planner.options import Method, Options, Urgency
+from planner import Method, Options, Urgency
 from supervisor.cell.stations import Decapper, Exit, Machine, Pump, Section, Shelf, Station
 from supervisor.cell.treatment import Task, Treatment
 from supervisor.errors import Flaw

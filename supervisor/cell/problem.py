@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 
-from planner.problem import Link, Problem, Sample, Station, Step
+from planner import Link, Problem, Sample, Station, Step
 from supervisor.cell import stations
 from supervisor.cell.config import Cell
 from supervisor.cell.treatment import Task, Treatment

@@ -10,22 +10,20 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from supervisor.cli.options import ConfigOption, JsonOption
 from supervisor.errors import InputError
 
 if TYPE_CHECKING:
     from supervisor.hardware.findings import Finding
 
+PANEL = "Commission the hardware"
+
 app = typer.Typer()
 arm = typer.Typer(no_args_is_help=True, help="Teach the arm, and try it out.")
-app.add_typer(arm, name="arm")
-
-Config = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="The cell file. Without it, the cell is SICP.")
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
+app.add_typer(arm, name="arm", rich_help_panel=PANEL)
 
 
-@app.command()
+@app.command(rich_help_panel=PANEL)
 def init(
     file: Annotated[Path, typer.Argument(help="Where to write it.")] = Path("cell.toml"),
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
@@ -37,8 +35,8 @@ def init(
     print(f"Wrote {file}. Put in your ports and addresses, then: a465 doctor --config {file}")
 
 
-@app.command()
-def doctor(config: Config = None, as_json: AsJson = False) -> None:
+@app.command(rich_help_panel=PANEL)
+def doctor(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Check the cell file, the arm's controller and the stations. Moves nothing."""
     from supervisor.cell.file import load_cell
     from supervisor.hardware.doctor import examine
@@ -47,7 +45,7 @@ def doctor(config: Config = None, as_json: AsJson = False) -> None:
 
 
 @arm.command()
-def locations(config: Config = None, as_json: AsJson = False) -> None:
+def locations(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """List the names to teach to the controller."""
     from supervisor.cell.file import load_cell
     from supervisor.hardware.locations import places, volumes
@@ -68,8 +66,10 @@ def trial(
         Path | None,
         typer.Option(metavar="FILE", help="Where to save it. By default, a new file here."),
     ] = None,
-    percent: Annotated[int, typer.Option(min=1, max=25, help="Of the arm's full speed.")] = 10,
-    position: Annotated[int, typer.Option(help="The rack position to use.")] = 1,
+    percent: Annotated[
+        int, typer.Option(min=1, max=25, metavar="N", help="Of the arm's full speed.")
+    ] = 10,
+    position: Annotated[int, typer.Option(metavar="N", help="The rack position to use.")] = 1,
 ) -> None:
     """Try each assumption about the controller. Moves the arm, slowly, asking before each step."""
     from supervisor.cell.file import load_cell
@@ -81,7 +81,7 @@ def trial(
     _report(guided.run(), as_json=False)
 
 
-@app.command()
+@app.command(rich_help_panel=PANEL)
 def emulate(
     folder: Annotated[
         Path, typer.Option("--dir", metavar="DIR", help="For cell.toml and world.jsonl.")
@@ -94,7 +94,7 @@ def emulate(
             help="The positions that hold a bottle. Without it, all are always stocked.",
         ),
     ] = None,
-    config: Config = None,
+    config: ConfigOption = None,
     switch: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="Another behaviour, such as units=inch."),

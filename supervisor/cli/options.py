@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from planner.options import GreedyOrder, Method, Options, Timing, Urgency
+from planner import GreedyOrder, Method, Options, Timing, Urgency
 
 A_DAY = 86_400
 LAST_SEED = 2**31 - 1

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from planner.options import GreedyOrder, Timing
+from planner import GreedyOrder, Timing
 from supervisor.cli.options import (
     TIMING_HELP,
     ConfigOption,

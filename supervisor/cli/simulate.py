@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from planner.options import GreedyOrder
+from planner import GreedyOrder
 from supervisor.cli.options import (
     A_DAY,
     ConfigOption,

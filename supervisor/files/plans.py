@@ -5,9 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from planner.figures import Figures
-from planner.options import Timing
-from planner.plan import Move, Plan
+from planner import Figures, Move, Plan, Timing
 from supervisor.files.documents import Items, Name, Whole, read_document
 from supervisor.files.paths import read_file
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from planner.problem import Link, Problem, Sample, Station, Step
+from planner import Link, Problem, Sample, Station, Step
 from supervisor.cell.config import Cell
 from supervisor.cell.problem import flow_problem
 from supervisor.cell.treatment import Treatment

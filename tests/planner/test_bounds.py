@@ -39,7 +39,10 @@ def test_a_pump_waits_for_one_bottle_to_be_recapped_and_the_next_uncapped():
 
 def test_a_station_waits_for_a_longer_task_at_the_one_before():
     model = Model(flow_shop([[9, 2], [9, 2], [1, 20], [1, 1]]), Options())
-    assert (quick_bound(model), changeover_bound(model, model.singles, 200)) == (26, 1 + 20 + 9 + 2 + 1)
+    assert (quick_bound(model), changeover_bound(model, model.singles, 200)) == (
+        26,
+        1 + 20 + 9 + 2 + 1,
+    )
 
 
 @settings(derandomize=True, deadline=None, max_examples=300)

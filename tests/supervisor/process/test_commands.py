@@ -43,6 +43,14 @@ finally:
     assert HEAVY.isdisjoint(run.stderr.split())
 
 
+@pytest.mark.parametrize("command", [[], ["plan"], ["arm", "locations"]])
+def test_help_shows_no_value_after_a_flag(command, capsys):
+    with pytest.raises(SystemExit):
+        main([*command, "--help"])
+    shown = capsys.readouterr().out
+    assert "--help" in shown and "bool" not in shown
+
+
 def test_a_broken_pipe_ends_it_quietly():
     unread, pipe = os.pipe()
     os.close(unread)
