@@ -54,7 +54,7 @@ class _Orders:
         self.arcs += len(visits) ** 2
         row, count, lags = self.programme.row, self.programme.count, self.lags
         self.made |= {entry: row() for entry in entries}
-        begun, used, length = row(0, 1), row(-math.inf, 0), row(-math.inf, 0)
+        begun, used, length = row(), row(), row(-math.inf, 0)
         into, out_of = ({visit: row() for visit in visits} for _ in range(2))
         self.lengths.append(length)
 
@@ -63,11 +63,13 @@ class _Orders:
                 self.costs.add(seconds)
                 count((length, seconds), *terms)
 
-        # A position that bottles can avoid needs a beginning only as far as it is used.
-        most = self._most_visits(pool)
+        # The path begins at most once, and must if the position is used at all.
+        needed = row(-math.inf, 0)
+        count((begun, -1), (row(0, 1), 1), (needed, -self._most_visits(pool)), whole=True)
+        count((used, -1), (needed, 1), whole=True)
         for visit in visits:
             count((self.made[visit.entry], 1), (used, 1), (into[visit], -1), (out_of[visit], -1))
-            arc(lags.until_first(pool, visit.entry), (into[visit], 1), (begun, 1), (used, -most))
+            arc(lags.until_first(pool, visit.entry), (into[visit], 1), (begun, 1))
             arc(visit.work + visit.exit.rest, (out_of[visit], 1))
         for one, other in product(visits, repeat=2):
             arc(lags.between(one, other.entry), (out_of[one], 1), (into[other], 1))

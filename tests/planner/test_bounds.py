@@ -24,17 +24,23 @@ def test_the_tour_bounds_a_day(day, bound):
 
 
 @pytest.mark.parametrize(
-    ("day", "bound"), [("monday", 5185), ("tuesday", 4545), ("wednesday", 7205)]
+    ("day", "urgency", "bound"),
+    [("monday", 0, 5185), ("monday", 1, 5865), ("tuesday", 0, 4545), ("wednesday", 0, 7205)],
 )
-def test_changeovers_bound_the_urgent_samples_which_queue_for_the_acid_pump(day, bound):
+def test_changeovers_bound_the_flows_that_queue_for_pumps(day, urgency, bound):
     whole = example(day)
-    urgent = replace(whole, samples=tuple(s for s in whole.samples if s.urgency == 0))
-    assert linear_bound(Model(urgent, Options()), math.inf) == bound
+    flow = replace(whole, samples=tuple(s for s in whole.samples if s.urgency == urgency))
+    assert linear_bound(Model(flow, Options()), math.inf) == bound
 
 
 def test_a_pump_waits_for_one_bottle_to_be_recapped_and_the_next_uncapped():
     model = Model(bench(*(opened(code, "p", 100) for code in "abc")), Options())
     assert changeover_bound(model, model.singles, 200) == 3 * 150 + 2 * 10
+
+
+def test_of_two_like_stations_one_takes_the_odd_bottle():
+    model = Model(flow_shop([[10]] * 5, machines=2), Options())
+    assert (quick_bound(model), changeover_bound(model, model.singles, 200)) == (25, 30)
 
 
 def test_a_station_waits_for_a_longer_task_at_the_one_before():
