@@ -60,7 +60,7 @@ def _search_alone(search: Search, rank: int, until: float) -> Search:
     order = first_order(part, model.legs(search.order), frozen)
     own = (sample for sample, its_rank in enumerate(model.rank) if its_rank == rank)
     goal = Goal(search.goal.dues, rank, frozen)
-    bound = linear_bound(model.relaxed(own), share(0.1, until))
+    bound = linear_bound(model.relaxed(own), share(0.3, until))
     return Search(part, order, goal, bound, hinted=False)
 
 

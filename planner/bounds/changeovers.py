@@ -5,6 +5,7 @@ single position, as when the decapper must recap one bottle before it can uncap 
 """
 
 import math
+import time
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import product
@@ -27,11 +28,11 @@ class _Visit(NamedTuple):
 
 def changeover_bound(model: Model, pools: Iterable[int], seconds: float) -> int:
     """From the single positions among the pools: the first ones, if not all fit. 0 if none does."""
-    orders = _Orders(model)
+    began, orders = time.monotonic(), _Orders(model)
     for pool in pools:
-        if pool in model.singles:
+        if pool in model.singles and time.monotonic() < began + seconds / 3:
             orders.add(pool)
-    return orders.least_finish(seconds)
+    return orders.least_finish(began + seconds - time.monotonic())
 
 
 class _Orders:

@@ -16,24 +16,19 @@ from planner.search import Search
 
 # The shares of the best bound that a station's quick bound must reach, to be looked at closer.
 WORTH_A_PROGRAMME, WORTH_A_SEARCH = 0.7, 0.85
+MAX_HOPS = 1000
+"""With more kinds of move than this, the time is better spent on the plan than on changeovers."""
 
 
 def linear_bound(model: Model, until: float) -> int:
     """The best of the quick bound, the arm's tour and the busiest stations' changeovers."""
-    bound = quick_bound(model)
-    if model.samples and time.monotonic() < until:
-        bound = max(bound, tour_bound(model, until - time.monotonic()))
-    if model.samples and time.monotonic() < until:
-        busy = [x for x in QuickBound(model).loads() if x.bound >= WORTH_A_PROGRAMME * bound]
-        pools = dict.fromkeys(pool for load in busy for pool in load.pools)
-        bound = max(bound, changeover_bound(model, pools, until - time.monotonic()))
-    return bound
+    return _raised(model, quick_bound(model), until)
 
 
 def bound_linearly(search: Search, until: float) -> None:
     """Under strict urgency the classes come one after another, so their bounds add up."""
     model = search.model
-    search.bound = max(search.bound, linear_bound(model, until))
+    search.bound = _raised(model, search.bound, until)
     if model.options.urgency == Urgency.STRICT:
         total = 0
         for rank in range(model.ranks):
@@ -57,6 +52,16 @@ def bound_by_bottleneck(search: Search, until: float) -> None:
         if len(order) <= MAX_WHOLE and alone.score.finish > search.bound:
             solve_whole(alone, until)
             search.bound = max(search.bound, alone.bound)
+
+
+def _raised(model: Model, bound: int, until: float) -> int:
+    if model.samples and time.monotonic() < until:
+        bound = max(bound, tour_bound(model, until - time.monotonic()))
+    if 0 < len(model.all_hops) <= MAX_HOPS and time.monotonic() < until:
+        busy = [x for x in QuickBound(model).loads() if x.bound >= WORTH_A_PROGRAMME * bound]
+        pools = dict.fromkeys(pool for load in busy for pool in load.pools)
+        bound = max(bound, changeover_bound(model, pools, (until - time.monotonic()) / 3))
+    return bound
 
 
 def _held_back(model: Model, samples: Sequence[int]) -> Model:
