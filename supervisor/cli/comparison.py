@@ -103,6 +103,6 @@ def _notes(options: Options, results: Results) -> list[str]:
         "",
         "Times are in seconds. The gap is the most that a better plan could save.",
         f"Timing: {options.timing}. Urgency: {options.urgency}. Limit on open waits: {limit}.",
-        "The legacy rule ignores urgency and open waits.",
+        "The legacy rule ignores urgency and open waits, so its gap may rest on a looser bound.",
         *(f"{method} refused: {r}" for method, r in results.items() if isinstance(r, ProblemError)),
     ]
