@@ -35,7 +35,7 @@ def log_entry(entry: Entry) -> None:
 
 
 class LineFormatter(logging.Formatter):
-    """Details come as `extra={"fields": …}`. No value can start a line, or steer a terminal."""
+    """Details come as `extra={"fields": …}`."""
 
     def __init__(self, *, as_json: bool) -> None:
         super().__init__()
@@ -53,9 +53,14 @@ class LineFormatter(logging.Formatter):
         else:
             pairs = (f"{key}={_json(value)}" for key, value in fields.items())
             line = " ".join([at, f"{level:7}", message, *pairs])
-        if not line.isprintable():
-            line = "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in line)
-        return SECRET.sub("[secret]", line)
+        return harmless(line)
+
+
+def harmless(line: str) -> str:
+    """One line with no secret in it, and nothing that steers a terminal."""
+    if not line.isprintable():
+        line = "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in line)
+    return SECRET.sub("[secret]", line)
 
 
 def _json(value: object) -> str:

@@ -1,9 +1,11 @@
 """Monday on simulated hardware. Like a LIMS and a technician, it uses the REST API alone."""
 
 import asyncio
+import logging
 import socket
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,7 @@ from supervisor.api.app import PREFIX
 from supervisor.cell.file import sicp
 from supervisor.examples import EXAMPLES
 from supervisor.files.treatments import read_treatments
+from supervisor.logs import harmless
 from supervisor.roles import Role
 from supervisor.server import Settings, serving, stop_signal
 from supervisor.store.database import Database
@@ -102,11 +105,31 @@ class Visitor:
         self.console.print(table)
 
 
+class Teller(logging.Handler):
+    """Puts the service's alarms and warnings between the lines of progress, in words."""
+
+    def __init__(self, console: Console) -> None:
+        super().__init__(logging.WARNING)
+        self._console = console
+
+    def emit(self, record: logging.LogRecord) -> None:
+        words = getattr(record, "fields", {}).get("message") or self.format(record)
+        self._console.out(harmless(f"{record.levelname.lower()}: {words}"))
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        logging.getLogger().addHandler(self)
+        try:
+            yield
+        finally:
+            logging.getLogger().removeHandler(self)
+
+
 async def demo(port: int | None, speed: float, *, exit_when_done: bool) -> None:
     console = Console(highlight=False, soft_wrap=True)
     stop = asyncio.ensure_future(stop_signal().wait())
     port = _usual_port_or_any() if port is None else port
-    with tempfile.TemporaryDirectory(prefix="a465-demo-") as folder:
+    with Teller(console).listening(), tempfile.TemporaryDirectory(prefix="a465-demo-") as folder:
         with Database(Path(folder)) as database:
             token = database.write_now(lambda c: create_token(c, "demo", Role.ADMIN, "demo"))
         async with (
