@@ -9,26 +9,26 @@ from typing import TypeVar
 from sqlalchemy import Connection
 
 from planner import Options
-from supervisor.actions import cell as cell_actions
 from supervisor.cell.config import Cell
 from supervisor.cell.treatment import Treatment
 from supervisor.errors import ConflictError, Flaw, StoreError
-from supervisor.execution.attendant import Attendant
 from supervisor.execution.executor import Executor
-from supervisor.execution.watch import Watch
-from supervisor.feed import Feed
+from supervisor.execution.task_runner import TaskRunner
+from supervisor.execution.timers import Timers
 from supervisor.hardware import Hardware
-from supervisor.journal import Change, Decision, Journal
-from supervisor.planning.agenda import Agenda
-from supervisor.planning.bulletin import Bulletin
-from supervisor.planning.replanner import Replanner
-from supervisor.planning.rounds import Rounds
-from supervisor.planning.solver import Solver
-from supervisor.registrar import Registrar
+from supervisor.replanning.agenda import Agenda
+from supervisor.replanning.published_plan import PublishedPlan
+from supervisor.replanning.replanner import Replanner
+from supervisor.replanning.rounds import Rounds
+from supervisor.replanning.solver import Solver
 from supervisor.state.admin_events import TypeRetired, TypesSaved
 from supervisor.state.cell import CellState
+from supervisor.state.decisions import cell as cell_actions
 from supervisor.state.event import SUPERVISOR, Event
 from supervisor.state.sample import Registration, Sample
+from supervisor.store.feed import Feed
+from supervisor.store.journal import Change, Decision, Journal
+from supervisor.store.registrar import Registrar
 from supervisor.store.sample_types import save_types
 from supervisor.store.state import load_samples
 
@@ -58,7 +58,7 @@ class Supervisor:
         self.executor = Executor(
             cell, journal, hardware.arm, self.agenda, self.replanner, self.rounds
         )
-        self.bulletin = Bulletin(cell, journal, self.agenda)
+        self.published_plan = PublishedPlan(cell, journal, self.agenda)
         self.feed = Feed(journal)
         self.stopping = False
         """The process is about to end, so the cell must not be started again."""
@@ -77,12 +77,12 @@ class Supervisor:
                 loops.create_task(self.replanner.run())
                 loops.create_task(self.rounds.run())
                 loops.create_task(self.executor.run())
-                watch = Watch(self.cell, self.journal, self.agenda.options.max_open_wait)
-                loops.create_task(watch.run())
+                timers = Timers(self.cell, self.journal, self.agenda.options.max_open_wait)
+                loops.create_task(timers.run())
                 for machine in self.cell.machines:
                     driver, lets_start = drivers[machine.name], self.executor.lets_start
-                    attendant = Attendant(self.cell, self.journal, machine, driver, lets_start)
-                    loops.create_task(attendant.run())
+                    runner = TaskRunner(self.cell, self.journal, machine, driver, lets_start)
+                    loops.create_task(runner.run())
         finally:
             self._solver.close()
             await asyncio.gather(self.hardware.arm.close(), *(d.close() for d in drivers.values()))

@@ -17,7 +17,7 @@ async def _supervisor(request: Request) -> Supervisor:
 
 
 class _WithRole(SecurityBase):
-    """The gate has found whose token it is."""
+    """Admission has found whose token it is."""
 
     scheme_name = "token"
     model = HTTPBearer(description="Made by `a465 token create`. Each route names its least role.")

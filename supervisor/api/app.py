@@ -7,7 +7,15 @@ from importlib.metadata import version
 from fastapi import FastAPI
 
 from supervisor import console
-from supervisor.api import (
+from supervisor.api.error_responses import answer_with_problems
+from supervisor.api.limits import REQUESTS_PER_SECOND
+from supervisor.api.metrics import Metrics
+from supervisor.api.middleware.access_log import AccessLog
+from supervisor.api.middleware.admission import PREFIX, Admission
+from supervisor.api.middleware.read_queue import ReadQueue
+from supervisor.api.middleware.token_cache import TokenCache
+from supervisor.api.openapi import describe
+from supervisor.api.routes import (
     cell,
     events,
     flows,
@@ -20,14 +28,6 @@ from supervisor.api import (
     tokens,
     webhooks,
 )
-from supervisor.api.gate import PREFIX, Gate
-from supervisor.api.keyring import Keyring
-from supervisor.api.limits import REQUESTS_PER_SECOND
-from supervisor.api.openapi import describe
-from supervisor.api.problems import answer_with_problems
-from supervisor.api.turns import Turns
-from supervisor.api.witness import Witness
-from supervisor.metrics import Metrics
 from supervisor.service import Supervisor
 from supervisor.webhooks.dispatch import Dispatch
 
@@ -59,11 +59,11 @@ def create_app(supervisor: Supervisor, requests_per_second: int = REQUESTS_PER_S
     shared.supervisor = supervisor
     shared.dispatch = Dispatch(supervisor)
     shared.metrics = Metrics(supervisor, shared.dispatch)
-    shared.keyring = Keyring(supervisor.database)
-    shared.turns = Turns(supervisor.journal)
+    shared.token_cache = TokenCache(supervisor.database)
+    shared.read_queue = ReadQueue(supervisor.journal)
     shared.reading_a_file = asyncio.Lock()
     shared.streams = 0
     answer_with_problems(app)
-    app.add_middleware(Gate, shared.keyring, shared.turns, requests_per_second)
-    app.add_middleware(Witness, shared.metrics)
+    app.add_middleware(Admission, shared.token_cache, shared.read_queue, requests_per_second)
+    app.add_middleware(AccessLog, shared.metrics)
     return app

@@ -6,8 +6,8 @@ from fastapi import HTTPException
 from pydantic import Field, ValidationError
 
 from supervisor.api.bodies import Body, Key, Moment, RackPosition, Urgency, parse_json
+from supervisor.api.error_responses import flaw_of
 from supervisor.api.limits import FLOW_ROWS, JSON_FLOW_BYTES
-from supervisor.api.problems import flaw_of
 from supervisor.errors import Flaw, InputError
 from supervisor.files import worklists
 from supervisor.state.sample import Registration

@@ -1,4 +1,4 @@
-"""The OpenAPI document: what FastAPI finds in the routes, and what the gate adds to them."""
+"""The OpenAPI document: what FastAPI finds in the routes, and what admission adds to them."""
 
 from typing import Any
 
@@ -6,8 +6,8 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import models_json_schema
 
+from supervisor.api.error_responses import MEDIA_TYPE, Problem
 from supervisor.api.flow_body import Flow
-from supervisor.api.problems import MEDIA_TYPE, Problem
 
 DESCRIPTION = """\
 Register samples, follow them through the cell, and take their results.

@@ -14,7 +14,7 @@ from supervisor.cli.options import ConfigOption, JsonOption
 from supervisor.errors import InputError
 
 if TYPE_CHECKING:
-    from supervisor.hardware.findings import Finding
+    from supervisor.commissioning.findings import Finding
 
 PANEL = "Commission the hardware"
 
@@ -29,7 +29,7 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
 ) -> None:
     """Write a commented cell file for real hardware, to start from."""
-    from supervisor.hardware.template import write_template
+    from supervisor.commissioning.template import write_template
 
     write_template(file, overwrite=force)
     print(f"Wrote {file}. Put in your ports and addresses, then: a465 doctor --config {file}")
@@ -39,7 +39,7 @@ def init(
 def doctor(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Check the cell file, the arm's controller and the stations. Moves nothing."""
     from supervisor.cell.file import load_cell
-    from supervisor.hardware.doctor import examine
+    from supervisor.commissioning.doctor import examine
 
     _report(examine(load_cell(config)), as_json)
 
@@ -48,7 +48,7 @@ def doctor(config: ConfigOption = None, as_json: JsonOption = False) -> None:
 def locations(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """List the names to teach to the controller."""
     from supervisor.cell.file import load_cell
-    from supervisor.hardware.locations import places, volumes
+    from supervisor.commissioning.locations import places, volumes
 
     cell = load_cell(config)
     if as_json:
@@ -73,7 +73,7 @@ def trial(
 ) -> None:
     """Try each assumption about the controller. Moves the arm, slowly, asking before each step."""
     from supervisor.cell.file import load_cell
-    from supervisor.hardware.trial import Trial
+    from supervisor.commissioning.trial import Trial
 
     path = transcript or Path(f"trial-{datetime.now().astimezone():%Y%m%d-%H%M%S}.log")
     guided = Trial(load_cell(config), path, typer.confirm, percent, position)

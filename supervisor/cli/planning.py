@@ -59,7 +59,7 @@ def plan(
     """
     from supervisor.cell.file import load_cell
     from supervisor.cli import outcomes, reports
-    from supervisor.files.problems import read_problem
+    from supervisor.files.general_problems import read_problem
 
     cell = load_cell(config)
     options = planning_options(
@@ -120,8 +120,8 @@ def check(
     import planner
     from supervisor.cell.file import load_cell
     from supervisor.cli import outcomes, reports
+    from supervisor.files.general_problems import read_problem
     from supervisor.files.plans import figures_document, read_plan
-    from supervisor.files.problems import read_problem
 
     limit = open_wait_limit(max_open_wait)
     problem, stated = read_problem(file, load_cell(config)), read_plan(plan_file)
@@ -166,7 +166,7 @@ def compare(
     """
     from supervisor.cell.file import load_cell
     from supervisor.cli.comparison import compare_methods
-    from supervisor.files.problems import read_problem
+    from supervisor.files.general_problems import read_problem
 
     cell = load_cell(config)
     options = planning_options(

@@ -117,12 +117,12 @@ def serve(
     import asyncio
 
     from supervisor.cell.file import load_cell
-    from supervisor.listener import tls_context
-    from supervisor.logs import logging_to_stderr
+    from supervisor.process.listener import tls_context
+    from supervisor.process.logs import logging_to_stderr
 
     cell, tls = load_cell(config), tls_context(tls_cert, tls_key) if tls_cert else None
 
-    from supervisor.server import Settings, serve
+    from supervisor.process.server import Settings, serve
 
     simulate_at = (speed or 1) if simulate else None
     as_json = log_format == "json" if log_format else not sys.stderr.isatty()

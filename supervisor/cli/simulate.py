@@ -79,8 +79,8 @@ def simulate(
 
     from supervisor.cell.file import load_cell
     from supervisor.cli import reports
+    from supervisor.files.general_problems import read_table_file
     from supervisor.files.plans import plan_document
-    from supervisor.files.problems import read_table_file
     from supervisor.simulation import day
 
     cell = load_cell(config)

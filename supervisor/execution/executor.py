@@ -11,14 +11,14 @@ from supervisor.cell.treatment import Task
 from supervisor.errors import StoreError
 from supervisor.execution import guard
 from supervisor.execution.mover import Mover
-from supervisor.journal import Journal
-from supervisor.planning.agenda import Agenda
-from supervisor.planning.replanner import Replanner
-from supervisor.planning.rounds import Rounds
+from supervisor.replanning.agenda import Agenda
+from supervisor.replanning.replanner import Replanner
+from supervisor.replanning.rounds import Rounds
 from supervisor.state.cell import CellState
 from supervisor.state.cell_events import AlarmRaised, CellStopped
 from supervisor.state.event import Event
 from supervisor.state.move_events import MoveStarted
+from supervisor.store.journal import Journal
 
 CHECK_SECONDS = 10
 """In wall time: how often the idle arm is asked whether it is well."""

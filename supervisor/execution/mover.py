@@ -2,12 +2,12 @@
 
 from drivers.protocols import Arm, Place
 from supervisor.cell.config import Cell
-from supervisor.journal import Journal
 from supervisor.state import consequences
 from supervisor.state.cell import CellState, Move
 from supervisor.state.event import Event
 from supervisor.state.move_events import ArmSent, ArmWithdrawn, MoveAdvanced, MoveEnded
 from supervisor.state.sample import Spot
+from supervisor.store.journal import Journal
 
 
 class Mover:

@@ -1,4 +1,4 @@
-"""The bridge from a cell file to the drivers, and the commissioning of a real cell."""
+"""The bridge from a cell file to the drivers."""
 
 from supervisor.hardware.devices import Hardware
 from supervisor.hardware.real import real_hardware

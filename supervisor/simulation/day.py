@@ -14,20 +14,20 @@ from drivers.clock import Clock
 from drivers.simulated.virtual_time import run_virtually
 from drivers.simulated.world import World
 from planner import Leg, Move, Options, Plan, Problem, ProblemError
-from supervisor.actions.registration import load
 from supervisor.cell.config import Cell
 from supervisor.cell.problem import flow_problem
 from supervisor.cell.treatment import Treatment
 from supervisor.hardware import new_world, simulated_hardware
-from supervisor.planning.solver import ChildSolver, instant_plan
+from supervisor.replanning.solver import ChildSolver, instant_plan
 from supervisor.service import Supervisor
-from supervisor.simulation.hands import Hands
-from supervisor.startup import resume
+from supervisor.simulation.simulated_operator import SimulatedOperator
+from supervisor.state.decisions.registration import load
 from supervisor.state.event import Entry
 from supervisor.state.move_events import MoveStarted
 from supervisor.state.sample import Registration
 from supervisor.state.sample_events import SampleEnded
 from supervisor.store.database import Database
+from supervisor.store.startup import resume
 
 OPERATOR = "simulated operator"
 Flow = Sequence[Treatment]
@@ -86,7 +86,7 @@ def simulate(
         supervisor = Supervisor(
             cell, journal, simulated_hardware(world), ChargedSolver(in_spare_time=False), options
         )
-        Hands(journal, world)
+        SimulatedOperator(journal, world)
         report = Report(damage=world.damage)
         urgency = {name: t.urgency for flow in named for name, t in flow.items()}
         journal.listeners.append(partial(_note, report, supervisor, urgency, on_end))
@@ -114,7 +114,7 @@ async def keep_loaded(supervisor: Supervisor) -> None:
     while True:
         # Before the first plan it would ask in the order of registration.
         wanted = (
-            supervisor.bulletin.to_load()
+            supervisor.published_plan.to_load()
             if supervisor.agenda.legs or supervisor.state.running
             else []
         )
@@ -138,7 +138,7 @@ async def _operate(
         if interval or flow is flows[-1]:
             await supervisor.replanner.settled()
             await supervisor.journal.until(
-                lambda s: not supervisor.bulletin.to_load() or s.alarm("no_plan")
+                lambda s: not supervisor.published_plan.to_load() or s.alarm("no_plan")
             )
             await supervisor.start(OPERATOR)
     await supervisor.journal.until(lambda state: not state.samples or state.alarm("no_plan"))

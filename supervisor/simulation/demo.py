@@ -19,9 +19,9 @@ from supervisor.api.app import PREFIX
 from supervisor.cell.file import sicp
 from supervisor.examples import EXAMPLES
 from supervisor.files.treatments import read_treatments
-from supervisor.logs import harmless
+from supervisor.process.logs import harmless
+from supervisor.process.server import Settings, serving, stop_signal
 from supervisor.roles import Role
-from supervisor.server import Settings, serving, stop_signal
 from supervisor.store.database import Database
 from supervisor.store.tokens import create_token
 

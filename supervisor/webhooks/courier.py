@@ -9,8 +9,8 @@ from functools import partial
 import httpx
 
 from supervisor.errors import StoreError
-from supervisor.feed import PAGE
 from supervisor.service import Supervisor
+from supervisor.store.feed import PAGE
 from supervisor.store.log import LoggedEvent
 from supervisor.store.webhooks import Webhook, save_cursor
 from supervisor.webhooks.message import signed

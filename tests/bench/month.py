@@ -14,7 +14,7 @@ from pathlib import Path
 from drivers.simulated.virtual_time import run_virtually
 from supervisor.cell.file import sicp
 from supervisor.examples import EXAMPLES
-from supervisor.files.problems import read_table_file
+from supervisor.files.general_problems import read_table_file
 from supervisor.state.sample import Registration
 from tests.supervisor.mayhem import Mayhem
 from tests.supervisor.rig import DAY, Rig

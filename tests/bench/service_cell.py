@@ -10,10 +10,10 @@ import sys
 from importlib.resources import files
 from pathlib import Path
 
-from supervisor import server
 from supervisor.cell.file import load_cell
 from supervisor.hardware import simulated_hardware
-from supervisor.logs import logging_to_stderr
+from supervisor.process import server
+from supervisor.process.logs import logging_to_stderr
 
 SPEED = 2
 

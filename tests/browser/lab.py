@@ -10,13 +10,13 @@ from drivers.clock import Clock
 from supervisor.cell.file import sicp
 from supervisor.examples import EXAMPLES
 from supervisor.hardware import new_world, simulated_hardware
-from supervisor.listener import listen
+from supervisor.process.listener import listen
+from supervisor.process.server import Settings, running
 from supervisor.roles import Role
-from supervisor.server import Settings, running
 from supervisor.service import Supervisor
-from supervisor.simulation.hands import Hands
-from supervisor.startup import resume
+from supervisor.simulation.simulated_operator import SimulatedOperator
 from supervisor.store.database import Database
+from supervisor.store.startup import resume
 from supervisor.store.state import load_cell_time
 from supervisor.store.tokens import create_token
 from tests.supervisor.api.lab import PATIENCE, client
@@ -85,7 +85,7 @@ class Lab:
         clock = Clock(speed, await self.database.read(partial(load_cell_time, speed=speed)))
         journal = await resume(cell, self.database, clock, simulated=True)
         self.world = new_world(cell, clock)
-        Hands(journal, self.world).restage()
+        SimulatedOperator(journal, self.world).restage()
         supervisor = Supervisor(cell, journal, simulated_hardware(self.world), QuickSolver())
         with listen("127.0.0.1", self.settings.port) as listener:
             self.settings = replace(self.settings, port=listener.getsockname()[1])

@@ -10,10 +10,10 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 from drivers.simulated.virtual_time import run_virtually
-from supervisor.actions import cell as cell_actions
 from supervisor.examples import EXAMPLES
 from supervisor.files.treatments import read_treatments
 from supervisor.simulation.day import keep_loaded
+from supervisor.state.decisions import cell as cell_actions
 from supervisor.state.sample import Registration
 from tests.browser.chromium import MISSING, find_chromium, launch
 from tests.browser.lab import Lab

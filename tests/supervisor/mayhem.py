@@ -4,12 +4,12 @@ import random
 from collections import Counter
 from contextlib import suppress
 
-from supervisor.actions import cell as cell_actions
-from supervisor.actions import registration
-from supervisor.actions import samples as sample_actions
 from supervisor.errors import ConflictError
 from supervisor.state.alarm import WARNINGS
 from supervisor.state.cell_events import CellStarted
+from supervisor.state.decisions import cell as cell_actions
+from supervisor.state.decisions import registration
+from supervisor.state.decisions import samples as sample_actions
 from tests.supervisor.rig import TYPES, Rig
 
 
@@ -58,7 +58,7 @@ class Mayhem:
         await self.rig.register(*types, load=self.random.random() < 0.8)
 
     async def load(self):
-        while wanted := self.rig.supervisor.bulletin.to_load():
+        while wanted := self.rig.supervisor.published_plan.to_load():
             sample, position = wanted[0]
             await self.rig.act(
                 registration.load, cell=self.rig.cell, sample_id=sample.id, position=position

@@ -9,17 +9,17 @@ from pathlib import Path
 from drivers.clock import Clock
 from drivers.simulated.virtual_time import run_virtually
 from planner import Options
-from supervisor.actions import cell as cell_actions
-from supervisor.actions import samples as sample_actions
 from supervisor.cell.file import sicp
 from supervisor.cell.treatment import Treatment
 from supervisor.hardware import new_world, simulated_hardware
-from supervisor.planning.solver import instant_plan
+from supervisor.replanning.solver import instant_plan
 from supervisor.service import Supervisor
-from supervisor.startup import resume
+from supervisor.state.decisions import cell as cell_actions
+from supervisor.state.decisions import samples as sample_actions
 from supervisor.state.sample import Registration
 from supervisor.state.sample_events import SampleLoaded
 from supervisor.store.database import FILE_NAME, Database
+from supervisor.store.startup import resume
 
 DAY = 86_400
 

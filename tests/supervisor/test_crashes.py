@@ -7,8 +7,8 @@ import pytest
 from supervisor.cell.config import Cell
 from supervisor.errors import InputError
 from supervisor.hardware import new_world
-from supervisor.simulation.hands import Hands
-from supervisor.startup import resume
+from supervisor.simulation.simulated_operator import SimulatedOperator
+from supervisor.store.startup import resume
 from tests.supervisor.rig import Rig, in_virtual_time
 
 
@@ -127,7 +127,7 @@ async def test_a_simulated_cell_is_staged_anew_after_a_restart(tmp_path, after):
         await rig.crash()
         rig.world = new_world(rig.cell, rig.clock)
         await rig.boot()
-        Hands(rig.journal, rig.world).restage()
+        SimulatedOperator(rig.journal, rig.world).restage()
         unfinished = list(rig.state.samples.values())
         if rig.state.move:
             await rig.resolve("gripper" if after < 100 else "target")

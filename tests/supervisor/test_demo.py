@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 from rich.console import Console
 
-from supervisor.logs import log_entry
+from supervisor.process.logs import log_entry
 from supervisor.simulation.demo import Teller
 from supervisor.state.cell_events import AlarmCleared, AlarmRaised
 from supervisor.state.event import Entry, Stamp
@@ -17,7 +17,7 @@ def test_alarms_and_warnings_are_told_in_words_and_stay_text():
     with Teller(Console(file=screen, highlight=False)).listening():
         log_entry(Entry(STAMP, AlarmRaised("open_too_long", "A", "[/bold]\x1b[2J stands open")))
         log_entry(Entry(STAMP, AlarmCleared("open_too_long", "A")))
-        logging.getLogger("supervisor.planning").warning("round %d failed", 3)
+        logging.getLogger("supervisor.replanning").warning("round %d failed", 3)
     log_entry(Entry(STAMP, AlarmRaised("open_too_long", "B", "after the demo")))
 
     assert screen.getvalue().splitlines() == [

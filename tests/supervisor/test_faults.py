@@ -7,11 +7,11 @@ import pytest
 from sqlalchemy import event
 
 from planner import Leg, Options, Plan
-from supervisor.actions import cell as cell_actions
-from supervisor.actions import samples as sample_actions
 from supervisor.errors import ConflictError, StoreError
-from supervisor.planning.child import SolverError
+from supervisor.replanning.child_process import SolverError
 from supervisor.state.cell_events import AlarmRaised
+from supervisor.state.decisions import cell as cell_actions
+from supervisor.state.decisions import samples as sample_actions
 from supervisor.store.database import Database
 from supervisor.store.log import events_after
 from supervisor.store.state import load_state

@@ -7,12 +7,12 @@ import pytest
 
 from drivers.protocols import ArmError, StationBusyError
 from planner import Options
-from supervisor.actions import cell as cell_actions
-from supervisor.actions.samples import judge_task, remove
 from supervisor.cell.config import Cell
 from supervisor.errors import ConflictError, InputError
-from supervisor.startup import resume
+from supervisor.state.decisions import cell as cell_actions
+from supervisor.state.decisions.samples import judge_task, remove
 from supervisor.state.task_events import TaskStarted
+from supervisor.store.startup import resume
 from tests.supervisor.rig import TYPES, Rig, in_virtual_time
 
 

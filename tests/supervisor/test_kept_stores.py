@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 
-from supervisor.actions import registration
-from supervisor.actions import samples as sample_actions
-from supervisor.simulation.hands import Hands
+from supervisor.simulation.simulated_operator import SimulatedOperator
+from supervisor.state.decisions import registration
+from supervisor.state.decisions import samples as sample_actions
 from supervisor.store.database import FILE_NAME, Database
 from supervisor.store.tokens import bearer_of
 from tests.supervisor.kept_store import STORES, contents
@@ -46,7 +46,7 @@ def test_it_reads_as_it_was_written(tmp_path, kept):
 async def test_its_run_goes_on_to_the_end(tmp_path, kept):
     shutil.copy(kept, tmp_path / FILE_NAME)
     async with Rig(tmp_path) as rig:
-        hands = Hands(rig.journal, rig.world)
+        hands = SimulatedOperator(rig.journal, rig.world)
         rig.journal.listeners.remove(rig.follow)
         hands.restage()
         assert rig.state.mode == "needs_operator"

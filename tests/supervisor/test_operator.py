@@ -2,11 +2,11 @@
 
 import pytest
 
-from supervisor.actions import cell as cell_actions
-from supervisor.actions import samples as sample_actions
 from supervisor.errors import ConflictError, InputError, NotFoundError
-from supervisor.planning.holds import find_holds
+from supervisor.replanning.holds import find_holds
 from supervisor.state.cell_events import AlarmRaised
+from supervisor.state.decisions import cell as cell_actions
+from supervisor.state.decisions import samples as sample_actions
 from supervisor.state.move_events import MoveStarted
 from supervisor.state.sample import Registration
 from tests.supervisor.rig import TYPES, Rig, in_virtual_time

@@ -11,8 +11,8 @@ import planner
 from planner import Method, Options, ProblemError
 from supervisor.cell.file import sicp
 from supervisor.cell.problem import flow_problem
-from supervisor.planning.child import Child, SolverError
-from supervisor.planning.solver import ChildSolver
+from supervisor.replanning.child_process import Child, SolverError
+from supervisor.replanning.solver import ChildSolver
 from supervisor.state.cell_events import PlanAdopted
 from tests.supervisor.rig import TYPES, QuickSolver, Rig, in_virtual_time
 

@@ -5,10 +5,10 @@ import asyncio
 import pytest
 
 from planner import Leg, Options, Urgency
-from supervisor.actions import cell as cell_actions
-from supervisor.actions import registration
-from supervisor.actions import samples as sample_actions
 from supervisor.simulation.day import keep_loaded
+from supervisor.state.decisions import cell as cell_actions
+from supervisor.state.decisions import registration
+from supervisor.state.decisions import samples as sample_actions
 from supervisor.state.move_events import MoveStarted
 from supervisor.state.sample_events import SampleEnded, SampleLoaded
 from tests.supervisor.rig import TYPES, Rig, in_virtual_time
@@ -127,7 +127,7 @@ async def test_a_bad_order_is_replaced_and_not_followed(tmp_path, leg):
 async def test_samples_that_do_not_fit_wait_and_are_told_their_position(tmp_path, urgency):
     async with Rig(tmp_path, options=Options(urgency=urgency)) as rig:
         ids = await rig.register(*["cold"] * 5, "big")
-        assert rig.supervisor.bulletin.to_load() == []
+        assert rig.supervisor.published_plan.to_load() == []
         await rig.act(sample_actions.set_urgency, sample_id=ids[5], urgency=0)
         operator = asyncio.create_task(keep_loaded(rig.supervisor))
         await rig.start()

@@ -9,7 +9,7 @@ from planner import Move
 from supervisor.cell.file import sicp
 from supervisor.cli.main import main
 from supervisor.examples import EXAMPLES
-from supervisor.files.problems import read_problem
+from supervisor.files.general_problems import read_problem
 
 
 def simulate(capsys, *arguments):

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drivers.simulated.virtual_time import run_virtually
-from supervisor.actions import samples as sample_actions
-from supervisor.api import timeline_past
-from supervisor.api.timeline import get_timeline
+from supervisor.api.routes.timeline import get_timeline
+from supervisor.api.views import timeline_past
+from supervisor.state.decisions import samples as sample_actions
 from tests.supervisor.api.lab import Lab
 from tests.supervisor.rig import TYPES, Rig, in_virtual_time
 

@@ -13,13 +13,13 @@ import httpx
 from drivers.clock import Clock
 from supervisor.cell.file import sicp
 from supervisor.hardware import new_world, simulated_hardware
-from supervisor.listener import address_of, listen
+from supervisor.process.listener import address_of, listen
+from supervisor.process.server import Settings, running
 from supervisor.roles import Role
-from supervisor.server import Settings, running
 from supervisor.service import Supervisor
-from supervisor.simulation.hands import Hands
-from supervisor.startup import resume
+from supervisor.simulation.simulated_operator import SimulatedOperator
 from supervisor.store.database import Database
+from supervisor.store.startup import resume
 from supervisor.store.state import load_cell_time
 from supervisor.store.tokens import create_token
 from tests.supervisor.rig import TYPES, QuickSolver
@@ -99,7 +99,7 @@ class Lab:
         clock = Clock(SPEED, await database.read(partial(load_cell_time, speed=SPEED)))
         journal = await resume(cell, database, clock, simulated=True)
         self.world = new_world(cell, clock)
-        Hands(journal, self.world).restage()
+        SimulatedOperator(journal, self.world).restage()
         supervisor = Supervisor(cell, journal, simulated_hardware(self.world), QuickSolver())
         if not self.tokens:
             await supervisor.save_types(list(TYPES.values()), "test")

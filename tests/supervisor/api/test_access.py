@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
-from supervisor.api import keyring
 from supervisor.api.app import PREFIX, routes_only
+from supervisor.api.middleware import token_cache
 from supervisor.cli.main import main
 from supervisor.errors import StoreError
 from supervisor.roles import Role
@@ -92,7 +92,7 @@ def test_the_cell_can_be_halted_when_the_store_cannot_be_read(lab, monkeypatch):
         raise StoreError("cannot read: disk I/O error")
 
     lab.get("/me")
-    monkeypatch.setattr(keyring, "TRUST_SECONDS", 0)
+    monkeypatch.setattr(token_cache, "TRUST_SECONDS", 0)
     monkeypatch.setattr(lab.supervisor.database, "read", dead)
     assert lab.post("/cell/halt")["stopped_by"] == "halt"
     refusal(lab.api.get("/cell", headers={"Authorization": "Bearer unknown"}), 503)
@@ -101,6 +101,6 @@ def test_the_cell_can_be_halted_when_the_store_cannot_be_read(lab, monkeypatch):
 
 def test_the_cell_can_be_halted_when_the_store_hangs(lab, monkeypatch):
     lab.get("/me")
-    monkeypatch.setattr(keyring, "TRUST_SECONDS", 0)
+    monkeypatch.setattr(token_cache, "TRUST_SECONDS", 0)
     monkeypatch.setattr(lab.supervisor.database, "read", lambda _: asyncio.Event().wait())
     assert lab.post("/cell/halt")["stopped_by"] == "halt"

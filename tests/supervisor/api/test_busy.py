@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
-from supervisor.api import results, samples
+from supervisor.api.routes import results, samples
 from supervisor.errors import StoreError
 
 

@@ -2,7 +2,7 @@ import json
 from contextlib import ExitStack, contextmanager
 from itertools import islice
 
-from supervisor.api import events as routes
+from supervisor.api.routes import events as routes
 from tests.supervisor.api.lab import Lab, eventually, refusal
 
 
@@ -47,7 +47,7 @@ def test_a_stream_starts_now_unless_it_is_told_where(lab):
 
 def test_a_quiet_stream_has_a_heartbeat_and_ends_with_its_token(lab, monkeypatch):
     monkeypatch.setattr(routes, "HEARTBEAT_SECONDS", 0)
-    monkeypatch.setattr("supervisor.feed.LOOK_SECONDS", 0.01)
+    monkeypatch.setattr("supervisor.store.feed.LOOK_SECONDS", 0.01)
     made = lab.post("/tokens", name="screen", role="viewer")
     with lab.client(token=made["token"]) as screen, stream(screen) as lines:
         assert ": alive" in lines

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from supervisor.api.app import PREFIX, routes_only
-from supervisor.api.webhooks import EventType
+from supervisor.api.routes.webhooks import EventType
 from tests.supervisor.api.promise import KEPT, breaks
 
 MANUAL = Path(__file__).parents[3] / "docs" / "api.md"

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import pytest
 
-from supervisor.api import results
+from supervisor.api.routes import results
 from tests.supervisor.api.lab import refusal
 
 FORMULA = '=HYPERLINK("x"),50%_É'

@@ -18,7 +18,7 @@ async def _send_nothing(_):
 
 def test_schemathesis_finds_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(Dispatch, "run", _send_nothing)
-    monkeypatch.setattr("supervisor.api.cell.PATIENCE", 0.05)
+    monkeypatch.setattr("supervisor.api.routes.cell.PATIENCE", 0.05)
     with Lab(tmp_path / "data") as lab:
         lab.flow({"id": "L-1", "type": "both", "position": 15}, {"id": "L-2", "type": "acid"})
         run = subprocess.run(

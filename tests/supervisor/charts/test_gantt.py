@@ -12,7 +12,7 @@ from supervisor.cell.file import sicp
 from supervisor.charts.durations import duration, ticks
 from supervisor.charts.gantt import gantt
 from supervisor.charts.rows import station_rows, trips
-from supervisor.files.problems import read_problem
+from supervisor.files.general_problems import read_problem
 
 SVG = "{http://www.w3.org/2000/svg}"
 

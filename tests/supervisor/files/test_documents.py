@@ -8,8 +8,8 @@ import pytest
 from planner import Link, Move, Plan, Problem, Sample, Stage, Station, Step, Timing
 from supervisor.cell.file import load_cell, sicp
 from supervisor.errors import InputError
+from supervisor.files.general_problems import read_problem, read_table_file
 from supervisor.files.plans import plan_document, read_plan
-from supervisor.files.problems import read_problem, read_table_file
 
 PROBLEM = """{
 "stations": [{"name": "in"}, {"name": "m1", "capacity": 1}, {"name": "out"}],

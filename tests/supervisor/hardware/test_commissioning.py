@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from supervisor.hardware.trial import Trial
+from supervisor.commissioning.trial import Trial
 from tests.drivers.rig import handling, on_a_loop, rig
 from tests.supervisor.hardware.test_wiring import run
 

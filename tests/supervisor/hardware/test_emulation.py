@@ -10,10 +10,10 @@ import pytest
 from drivers.clock import Clock
 from supervisor.cell.file import load_cell, sicp
 from supervisor.cli.main import main
+from supervisor.commissioning.template import TEMPLATE
 from supervisor.errors import ConflictError
 from supervisor.hardware import real_hardware
 from supervisor.hardware.emulation import emulating
-from supervisor.hardware.template import TEMPLATE
 from tests.drivers.rig import move, on_a_loop, place, rig, until
 
 

@@ -10,9 +10,9 @@ import pytest
 from drivers.clock import Clock
 from supervisor.cell.file import load_cell, sicp
 from supervisor.cli.main import main
+from supervisor.commissioning.template import TEMPLATE
 from supervisor.errors import InputError
 from supervisor.hardware import real_hardware
-from supervisor.hardware.template import TEMPLATE
 from tests.drivers.rig import on_a_loop
 
 SERIAL = 'modbus.serial = "/dev/a465-stations"\n'

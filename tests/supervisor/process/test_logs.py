@@ -5,7 +5,7 @@ import os
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from supervisor.logs import LineFormatter, logging_to_stderr
+from supervisor.process.logs import LineFormatter, logging_to_stderr
 from supervisor.webhooks.message import new_secret
 
 
@@ -32,9 +32,9 @@ def test_no_secret_is_logged_wherever_a_client_puts_it():
 
 def test_a_log_that_nobody_reads_keeps_nobody_waiting(monkeypatch):
     unread, pipe = os.pipe()
-    monkeypatch.setattr("supervisor.logs.STANDARD_ERROR", pipe)
-    monkeypatch.setattr("supervisor.logs.BACKLOG", 10)
-    monkeypatch.setattr("supervisor.logs.DRAIN_SECONDS", 0.01)
+    monkeypatch.setattr("supervisor.process.logs.STANDARD_ERROR", pipe)
+    monkeypatch.setattr("supervisor.process.logs.BACKLOG", 10)
+    monkeypatch.setattr("supervisor.process.logs.DRAIN_SECONDS", 0.01)
     with logging_to_stderr("warning", as_json=True):
         for _ in range(100):
             logging.getLogger("supervisor").warning("x" * 20_000)

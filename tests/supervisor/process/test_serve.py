@@ -13,9 +13,9 @@ import pytest
 
 from supervisor.cell.file import sicp
 from supervisor.errors import InputError
-from supervisor.listener import tls_context
+from supervisor.process.listener import tls_context
+from supervisor.process.server import Settings, serving
 from supervisor.roles import Role
-from supervisor.server import Settings, serving
 from supervisor.service import Supervisor
 from supervisor.store.database import Database
 from supervisor.store.tokens import create_token

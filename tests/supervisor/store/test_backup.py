@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from supervisor.actions.samples import judge_task
 from supervisor.errors import StoreError
 from supervisor.roles import Role
+from supervisor.state.decisions.samples import judge_task
 from supervisor.store.backup import back_up
 from supervisor.store.database import Database
 from supervisor.store.lock import sole_use

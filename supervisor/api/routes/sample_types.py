@@ -1,0 +1,115 @@
+"""Routes of the treatment table. A sample keeps the treatment that it was registered with."""
+
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Request
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, field_validator
+from sqlalchemy import Connection
+
+from supervisor.api.access import Lims, Service, Viewer
+from supervisor.api.bodies import Key, Limit, Page, StrictRoute, whole
+from supervisor.api.limits import PAGE_ITEMS
+from supervisor.api.uploads import read_aside, table_content
+from supervisor.api.views.downloads import CsvFile, saved_as
+from supervisor.cell.treatment import Treatment
+from supervisor.errors import Flaw, InputError
+from supervisor.files.treatments import read_treatments, write_treatments
+from supervisor.store.sample_types import find_type, list_types, retire_type
+
+router = APIRouter(tags=["sample types"], route_class=StrictRoute)
+Code = Annotated[Key, Path(description="Percent-encoded; it may hold slashes", examples=["26"])]
+
+EXAMPLE = Treatment(
+    code="26", name="Brine", urgency=1, bottle="PLT500", matrix="SAUMURE", pump_s=600, lane=4
+)
+
+
+class Imported(BaseModel):
+    imported: int
+
+
+class SampleType(Treatment):
+    retired: bool = Field(description="No new sample may be of this type")
+
+
+class EditedType(Treatment):
+    """What a GET has given can be changed and sent back."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE.model_dump()]})
+
+    code: str = Field(default="", max_length=128, description="If given, the same as in the path")
+    retired: StrictBool = False
+
+    _whole = field_validator(
+        "urgency", "cool_s", "density_s", "pump", "pump_s", "lane", mode="before"
+    )(whole)
+
+
+@router.post(
+    "/sample-types/import",
+    openapi_extra={
+        "requestBody": {"required": True, "content": table_content(write_treatments([EXAMPLE]))}
+    },
+)
+async def import_sample_types(request: Request, supervisor: Service, bearer: Lims) -> Imported:
+    """The body is a treatment table as CSV, TSV or xlsx. Types are added or updated by code."""
+    treatments = await read_aside(request, partial(read_treatments, cell=supervisor.cell))
+    await supervisor.save_types(treatments, bearer.name)
+    return Imported(imported=len(treatments))
+
+
+@router.get("/sample-types")
+async def list_sample_types(
+    supervisor: Service,
+    _: Viewer,
+    limit: Limit = PAGE_ITEMS,
+    cursor: Annotated[str, Query(max_length=128, description="`next` of the page before")] = "",
+) -> Page[SampleType]:
+    """In order of code as text, the retired ones too."""
+    found = await supervisor.database.browse(partial(list_types, after=cursor, limit=limit + 1))
+    items = [_shown(*stored) for stored in found[:limit]]
+    return Page[SampleType](items=items, next=items[-1].code if found[limit:] else None)
+
+
+@router.get("/sample-types.csv", response_class=CsvFile)
+async def export_sample_types(supervisor: Service, _: Viewer) -> CsvFile:
+    """The types in use, as a table that can be imported again or given to `a465 plan`."""
+
+    def table(connection: Connection) -> str:
+        return write_treatments(t for t, retired in list_types(connection) if not retired)
+
+    return CsvFile([await supervisor.database.browse(table)], headers=saved_as("sample-types"))
+
+
+@router.get("/sample-types/{code:path}")
+async def get_sample_type(code: Code, supervisor: Service, _: Viewer) -> SampleType:
+    """One type, in use or retired."""
+    return _shown(*await supervisor.database.read(partial(find_type, code=code)))
+
+
+@router.put("/sample-types/{code:path}")
+async def save_sample_type(
+    code: Code, body: EditedType, supervisor: Service, bearer: Lims
+) -> SampleType:
+    """Add a type or replace it. Samples that are registered already are not changed."""
+    treatment = Treatment(**body.model_dump(exclude={"code", "retired"}), code=code)
+    flaws = supervisor.cell.flaws(treatment)
+    if body.code not in ("", code):
+        flaws.append(Flaw(f"the path says {code!r}", field="code", value=body.code))
+    if flaws:
+        raise InputError("the type was not saved", flaws)
+    await supervisor.save_types([treatment], bearer.name, retired=body.retired)
+    return _shown(treatment, body.retired)
+
+
+@router.delete("/sample-types/{code:path}")
+async def retire_sample_type(code: Code, supervisor: Service, bearer: Lims) -> SampleType:
+    """No new sample may be of this type. Saving or importing it again brings it back."""
+    return _shown(
+        await supervisor.administer(partial(retire_type, code=code, actor=bearer.name)), True
+    )
+
+
+def _shown(treatment: Treatment, retired: bool) -> SampleType:
+    return SampleType(**vars(treatment), retired=retired)

@@ -1,0 +1,171 @@
+"""The cell as clients see it."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from supervisor.api.views.sample import SampleSummary, summary
+from supervisor.api.views.snapshot import Snapshot
+from supervisor.cell.stations import Decapper, Pump, Shelf, Station
+from supervisor.state.alarm import ADVICE, WARNINGS, Alarm, AlarmKind
+from supervisor.state.cell import Found, Mode, Move, Phase, StopCause
+
+
+class MoveView(BaseModel):
+    sample: str
+    source: str = Field(serialization_alias="from")
+    target: str = Field(serialization_alias="to")
+    from_position: int
+    to_position: int
+    phase: Phase
+    likely: Found = Field(description="Where the bottle most likely is. Look before you answer.")
+
+
+class ArmView(BaseModel):
+    station: str | None = Field(description="Where it was last sent, empty")
+    position: int | None
+    move: MoveView | None
+    seconds_left: float = Field(description="Of its travel, in cell time")
+
+
+class StationView(BaseModel):
+    name: str
+    kind: str
+    state: Literal["ready", "faulty", "out_of_service"]
+    reason: str | None
+    in_service: bool
+    positions: int = Field(description="How many it has; at the exit, its lanes")
+    volumes: list[int] = Field(description="On the rack and a cooler, in ml, by position")
+    matrices: list[str]
+    caps: list[str | None] = Field(description="On a decapper, whose cap is in each holder")
+
+
+class AlarmView(BaseModel):
+    id: int
+    kind: AlarmKind
+    severity: Literal["warning", "fault"]
+    subject: str = Field(description="The station or sample that it is about, if any")
+    message: str
+    advice: str
+    raised_at: datetime
+    acknowledged: bool
+
+
+class Loading(BaseModel):
+    sample: str
+    type: str
+    name: str
+    urgency: int
+    volume: int
+    position: int
+
+
+class CellView(BaseModel):
+    name: str
+    state: Mode
+    pausing: bool = Field(description="Still `running`, but only to the end of the move under way")
+    stopped_by: StopCause | None
+    interrupted: MoveView | None = Field(description="The move in doubt")
+    simulated: bool
+    speed: float = Field(description="Seconds of cell time to each real second")
+    now: datetime
+    time: float = Field(description="Cell time in seconds, as in events")
+    expected_end: datetime | None
+    arm: ArmView
+    stations: list[StationView]
+    bottles: list[SampleSummary] = Field(description="The samples that are in the cell")
+    waiting: int = Field(description="How many samples are registered and not loaded")
+    to_load: list[Loading] = Field(description="What to put in the rack now, the first first")
+    alarms: list[AlarmView]
+
+
+def cell_view(snapshot: Snapshot, bottles: list[SampleSummary] | None = None) -> CellView:
+    """`bottles` are their summaries, if those have been made already."""
+    supervisor, state, forecast = snapshot.supervisor, snapshot.state, snapshot.recent_forecast
+    gentle = state.mode == "paused" and state.stopped_by in ("pause", "store_fault")
+    pausing = gentle and snapshot.on_shift
+    move = _move(state.move) if state.move else None
+    has_work = bool(supervisor.agenda.legs)
+    return CellView(
+        name=snapshot.cell.name,
+        state="running" if pausing else state.mode,
+        pausing=pausing,
+        stopped_by=state.stopped_by,
+        interrupted=move if state.mode == "needs_operator" else None,
+        simulated=supervisor.hardware.simulated,
+        speed=supervisor.clock.speed,
+        now=snapshot.wall,
+        time=snapshot.now,
+        expected_end=snapshot.date(forecast.end) if forecast and has_work else None,
+        arm=ArmView(
+            station=state.arm_at.station if state.arm_at else None,
+            position=state.arm_at.position if state.arm_at else None,
+            move=move,
+            seconds_left=max(0, (state.move.due if state.move else state.arm_due) - snapshot.now),
+        ),
+        stations=[_station(station, snapshot) for station in snapshot.cell.stations],
+        bottles=bottles or [summary(sample, snapshot) for sample in state.bottles.values()],
+        waiting=len(state.samples) - len(state.bottles),
+        to_load=[_loading(name, position, snapshot) for name, position in snapshot.to_load.items()],
+        alarms=[_alarm(alarm) for alarm in state.alarms],
+    )
+
+
+def _move(move: Move) -> MoveView:
+    return MoveView(
+        sample=move.sample,
+        source=move.source.station,
+        target=move.target.station,
+        from_position=move.source.position,
+        to_position=move.target.position,
+        phase=move.phase,
+        likely=move.likely,
+    )
+
+
+def _station(station: Station, snapshot: Snapshot) -> StationView:
+    state, name = snapshot.state, station.name
+    in_service = name not in state.out_of_service
+    caps = {
+        sample.cap.position: sample.id
+        for sample in state.bottles.values()
+        if sample.cap and sample.cap.station == name
+    }
+    holders = range(1, station.holders + 1) if isinstance(station, Decapper) else ()
+    return StationView(
+        name=name,
+        kind=station.kind,
+        state="faulty" if name in state.faulty else "ready" if in_service else "out_of_service",
+        reason=state.faulty.get(name) or state.out_of_service.get(name),
+        in_service=in_service,
+        positions=station.size,
+        volumes=list(station.volume_at.values()) if isinstance(station, Shelf) else [],
+        matrices=list(station.matrices) if isinstance(station, Pump) else [],
+        caps=[caps.get(holder) for holder in holders],
+    )
+
+
+def _loading(sample_id: str, position: int, snapshot: Snapshot) -> Loading:
+    sample = snapshot.state.samples[sample_id]
+    return Loading(
+        sample=sample_id,
+        type=sample.treatment.code,
+        name=sample.treatment.name,
+        urgency=sample.urgency,
+        volume=sample.treatment.volume,
+        position=position,
+    )
+
+
+def _alarm(alarm: Alarm) -> AlarmView:
+    return AlarmView(
+        id=alarm.id,
+        kind=alarm.kind,
+        severity="warning" if alarm.kind in WARNINGS else "fault",
+        subject=alarm.subject,
+        message=alarm.message,
+        advice=ADVICE[alarm.kind],
+        raised_at=alarm.raised_at,
+        acknowledged=alarm.acknowledged,
+    )

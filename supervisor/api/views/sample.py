@@ -1,0 +1,108 @@
+"""A sample as clients see it."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from supervisor.api.views.snapshot import Snapshot
+from supervisor.cell.treatment import Task, Treatment
+from supervisor.state.sample import Attempt, Sample, SampleState, Visit
+
+
+class Density(BaseModel):
+    value: float | None = Field(description="Null unless `valid`")
+    unit: Literal["g/cm3"] = "g/cm3"
+    valid: bool
+
+
+class Results(BaseModel):
+    density: Density | None = Field(description="Null if none is asked for, or it is still to come")
+    pump: str | None = Field(description="The pump that has done its task")
+    lane: int | None = Field(description="The exit lane that it has reached")
+    open_seconds: float | None = Field(description="From uncapped to recapped, once it is closed")
+    simulated: bool = Field(description="No real station took part: the figures mean nothing")
+
+
+class SampleSummary(BaseModel):
+    id: str
+    type: str
+    name: str
+    urgency: int
+    volume: int = Field(description="Of the bottle, in ml")
+    state: SampleState
+    station: str | None = Field(description="During a move, the station that it was taken from")
+    position: int | None
+    moving: bool
+    open: bool
+    task: Task | None = Field(description="The task under way")
+    task_seconds: int | None
+    seconds_left: float | None = Field(description="Of that task, in cell time; 0 if it is late")
+    waiting_for: str | None = Field(description="Why nothing is being done to it, in plain words")
+    held: bool = Field(description="It cannot go on until a station is back")
+    load_at: int | None = Field(description="The rack position to put it in now")
+    expected_end: datetime | None = Field(description="If the cell runs from now on")
+    reason: str | None = Field(description="Why it has failed or is cancelled, or will be")
+
+
+class SampleView(SampleSummary):
+    treatment: Treatment = Field(description="As it was when the sample was registered")
+    sampled_at: datetime | None
+    registered_at: datetime
+    ended_at: datetime | None
+    results: Results
+    trail: tuple[Visit, ...]
+    attempts: tuple[Attempt, ...]
+
+
+def summary(sample: Sample, snapshot: Snapshot) -> SampleSummary:
+    work = sample.work
+    waits_outside = sample.state == "registered"
+    return SampleSummary(
+        id=sample.id,
+        type=sample.treatment.code,
+        name=sample.treatment.name,
+        urgency=sample.urgency,
+        volume=sample.treatment.volume,
+        state=sample.state,
+        station=sample.at.station if sample.at else None,
+        position=sample.at.position if sample.at else None,
+        moving=not sample.has_ended and snapshot.state.is_moving(sample),
+        open=sample.is_open,
+        task=work.task if work else None,
+        task_seconds=work.seconds if work else None,
+        seconds_left=round(max(0, work.due - snapshot.now), 1) if work else None,
+        waiting_for=snapshot.why_it_waits(sample),
+        held=snapshot.hold(sample) is not None,
+        load_at=snapshot.to_load.get(sample.id) if waits_outside else None,
+        expected_end=snapshot.expected_end(sample),
+        reason=sample.ending.reason if sample.ending else None,
+    )
+
+
+def view(sample: Sample, snapshot: Snapshot) -> SampleView:
+    return SampleView(
+        **vars(summary(sample, snapshot)),
+        treatment=sample.treatment,
+        sampled_at=sample.registration.sampled_at,
+        registered_at=sample.registered_at,
+        ended_at=sample.ended_at,
+        results=results(sample),
+        trail=sample.trail,
+        attempts=sample.attempts,
+    )
+
+
+def results(sample: Sample) -> Results:
+    done = {a.task: a.station for a in sample.attempts if a.ended and not a.failure}
+    settled = sample.treatment.density_s and ("density" in done or sample.has_ended)
+    at_exit = sample.has_ended and not sample.in_rack
+    return Results(
+        density=Density(value=sample.density, valid=sample.density is not None)
+        if settled
+        else None,
+        pump=done.get("pump"),
+        lane=sample.at.position if at_exit and sample.at else None,
+        open_seconds=None if sample.is_open else round(sample.open_seconds, 1),
+        simulated=sample.simulated,
+    )

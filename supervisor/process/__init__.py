@@ -1,0 +1,1 @@
+"""The supervisor as a process: its port, its log, its signals and systemd."""

@@ -1,0 +1,148 @@
+"""Keeping the agenda valid and complete, whatever happens."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Literal
+
+import planner
+from planner import DeadlockError, Leg, Plan, PlanError, Problem, ProblemError, Urgency
+from supervisor.errors import StoreError
+from supervisor.replanning.agenda import Agenda, Forecast, without
+from supervisor.replanning.solver import Solver
+from supervisor.state.cell import CellState
+from supervisor.state.cell_events import PlanAdopted, alarm_off, alarm_on
+from supervisor.state.event import Entry, Event
+from supervisor.state.move_events import ArmSent, MoveAdvanced, MoveEnded, MoveStarted
+from supervisor.state.sample_events import TreatmentCut, UrgencyChanged
+from supervisor.state.task_events import TaskEnded, TaskStarted
+from supervisor.store.journal import Journal
+
+ROUTINE = (ArmSent, MoveStarted, MoveAdvanced, MoveEnded, TaskStarted, TaskEnded, PlanAdopted)
+"""Events that outdate no order, unless they end a station's fault."""
+BURST_SECONDS = 1
+"""Changes that follow each other within this time are planned for together."""
+
+Reception = Literal["adopted", "no better", "does not fit"]
+
+
+class Replanner:
+    def __init__(self, journal: Journal, agenda: Agenda, solver: Solver) -> None:
+        self.round_due = asyncio.Event()
+        """Set when the problem has changed enough to be worth a round at once."""
+        self._journal = journal
+        self._agenda = agenda
+        self._solver = solver
+        self._outdated = asyncio.Event()
+        self._outdated.set()
+        self._settled = asyncio.Event()
+        self._unavailable = journal.state.unavailable
+        journal.listeners.append(self._notice)
+
+    async def run(self) -> None:
+        while True:
+            await self._outdated.wait()
+            self._outdated.clear()
+            with suppress(StoreError):  # The journal has raised the alarm.
+                await self._mend()
+            if not self._outdated.is_set():
+                self._settled.set()
+            await self._journal.clock.sleep(BURST_SECONDS)
+
+    def request(self) -> None:
+        """Have the agenda looked at, and mended if it no longer fits."""
+        self._settled.clear()
+        self._outdated.set()
+
+    async def settled(self) -> None:
+        """Wait until every change so far has been planned for."""
+        await self._settled.wait()
+
+    async def offer(self, plan: Plan, begun: Sequence[Leg], *, if_better: bool) -> Reception:
+        """Adopt the plan if it fits the state. `begun` grows as the arm works on."""
+        while True:
+            held = self._agenda.legs
+            legs = without(plan.legs, begun)
+            # In a thread, as a station's signal must not wait for this.
+            reception = await asyncio.to_thread(self._judge, legs, held if if_better else None)
+            async with self._journal.writing:
+                if self._agenda.legs is held:  # Or else a move has begun meanwhile.
+                    if reception != "adopted":
+                        return reception
+                    self._agenda.adopt(legs)
+                    break
+        method = self._agenda.options.method
+        await self._journal.record(PlanAdopted(method, len(legs), plan.makespan, plan.lower_bound))
+        return reception
+
+    def _judge(self, legs: tuple[Leg, ...], rival: tuple[Leg, ...] | None) -> Reception:
+        if legs == rival:
+            return "no better"
+        agenda = self._agenda
+        candidate = agenda.forecast(legs)
+        if candidate is None or not self._passes_check(candidate):
+            return "does not fit"
+        if rival is None:
+            return "adopted"
+        incumbent = agenda.timed(candidate.problem, rival)
+        if incumbent is None:
+            return "does not fit"
+        better = planner.better(candidate.problem, candidate.plan, incumbent, agenda.options)
+        return "adopted" if better else "no better"
+
+    async def _mend(self) -> None:
+        agenda = self._agenda
+        problem, legs = agenda.problem(), agenda.legs
+        try:
+            with agenda.moves_begun() as begun:
+                if await asyncio.to_thread(agenda.timed, problem, legs) is None:
+                    await self._plan_anew(problem, legs, begun)
+        except (ProblemError, PlanError) as error:
+            deadlock = isinstance(error, DeadlockError)
+            if not deadlock or not await self._journal.commit(self._untangle):
+                await self._journal.commit(alarm_on("no_plan", "", f"No plan can be made: {error}"))
+        else:
+            await self._journal.commit(alarm_off("no_plan"))
+
+    async def _plan_anew(self, problem: Problem, hint: Sequence[Leg], begun: Sequence[Leg]) -> None:
+        plan = await self._solver.instant(problem, self._agenda.options, hint)
+        if await self.offer(plan, begun, if_better=False) == "adopted":
+            self.round_due.set()
+        elif self._agenda.problem() == problem:
+            raise PlanError("the planner's answer does not fit the cell")
+        else:
+            self.request()  # The cell has changed meanwhile.
+
+    def _untangle(self, state: CellState) -> list[Event]:
+        """Open bottles wait for each other's stations: close one, on a decapper if possible.
+
+        No plan leads here. It takes a station that fails after the bottles were opened.
+        """
+        if not state.running:
+            return []
+        problem = self._agenda.problem()
+        tangled = [
+            sample
+            for sample in problem.samples
+            if sample.cap_at and len(sample.routes[0]) > 1 and not state.samples[sample.code].ending
+        ]
+        if not tangled:
+            return []
+        sample = min(tangled, key=lambda s: (s.source != s.cap_at, -s.urgency))
+        reason = "open bottles blocked each other after a change of plan"
+        return [TreatmentCut(sample.code, "failed", reason)]
+
+    def _passes_check(self, forecast: Forecast) -> bool:
+        strict = self._agenda.options.urgency == Urgency.STRICT
+        try:
+            planner.check(forecast.problem, forecast.plan.moves, strict_urgency=strict)
+        except PlanError:
+            return False
+        return True
+
+    def _notice(self, entry: Entry) -> None:
+        unavailable, self._unavailable = self._unavailable, self._journal.state.unavailable
+        if unavailable != self._unavailable or not isinstance(entry.event, ROUTINE):
+            self.request()
+        if isinstance(entry.event, UrgencyChanged):
+            self.round_due.set()

@@ -1,0 +1,63 @@
+"""The operator's hands in a simulated cell: what they report having done is made true."""
+
+from drivers.simulated.robot import Height
+from drivers.simulated.world import World
+from supervisor.state.event import Entry
+from supervisor.state.move_events import MoveResolved
+from supervisor.state.sample import Sample
+from supervisor.state.sample_events import BottleRemoved, SampleEnded, SampleLoaded
+from supervisor.store.journal import Journal
+
+
+class SimulatedOperator:
+    def __init__(self, journal: Journal, world: World, *, empty_the_lanes: bool = False) -> None:
+        self._journal = journal
+        self._world = world
+        self._empty_the_lanes = empty_the_lanes
+        journal.listeners.append(self._follow)
+
+    def restage(self) -> None:
+        """Fill a new world as the store describes it. Tasks under way start over."""
+        # Each bottle enters by its rack position, which a later one may have taken since.
+        for sample in sorted(self._journal.state.bottles.values(), key=lambda s: s.in_rack):
+            self._load(sample)
+            if sample.cap and "uncap" not in sample.todo:
+                bottle = self._world.bottles[sample.id]
+                self._world.machines[sample.cap.station].caps[sample.cap.position] = bottle
+                bottle.cap = None
+            self._put(sample)
+        if (move := self._journal.state.move) and not move.in_doubt:
+            self._hand_to_arm(move.sample)
+
+    def _follow(self, entry: Entry) -> None:
+        samples = self._journal.state.samples
+        match entry.event:
+            case SampleLoaded(sample=sample):
+                self._load(samples[sample])
+            case BottleRemoved(sample=sample):
+                self._world.remove(sample)
+                del self._world.bottles[sample]
+            case MoveResolved(sample=sample, found="gripper"):
+                self._hand_to_arm(sample)
+            case MoveResolved(sample=sample, found="source" | "target") if sample in samples:
+                self._put(samples[sample])
+            case MoveResolved(sample=sample, found="target"):
+                self._world.remove(sample)  # It has ended at the exit.
+            case SampleEnded(sample=sample, lane=int()) if self._empty_the_lanes:
+                del self._world.bottles[sample]
+
+    def _load(self, sample: Sample) -> None:
+        treatment = sample.treatment
+        position = sample.trail[0].position
+        self._world.load(position, sample.id, matrix=treatment.matrix or None, lane=treatment.lane)
+
+    def _put(self, sample: Sample) -> None:
+        if sample.at and self._world.find(sample.id) != (sample.at.station, sample.at.position):
+            self._world.put(sample.id, sample.at.station, sample.at.position)
+
+    def _hand_to_arm(self, sample_id: str) -> None:
+        robot, bottle = self._world.robot, self._world.bottles[sample_id]
+        if robot.held is not bottle:
+            self._world.bench.lift(bottle)
+            robot.give_up(bottle)
+            robot.held, robot.closed, robot.height = bottle, True, Height.ABOVE
