@@ -4,9 +4,11 @@ Every call may be cancelled. A call that returns has been confirmed by the devic
 """
 
 from dataclasses import dataclass
+from types import EllipsisType
 from typing import Literal, Protocol
 
-Action = Literal["uncap", "recap", "pump", "density"]
+Action = str
+"""The name of a task, as in the cell file."""
 Progress = Literal["not started", "working", "ended"]
 
 
@@ -52,14 +54,29 @@ class Job:
     """For uncapping and recapping: the cap holder, from 1."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, init=False)
 class Outcome:
     """How a job ended."""
 
     failure: str | None = None
     """What the station reported, if the task failed."""
-    density: float | None = None
-    """In g/cm3. None if the station gave no valid figure."""
+    value: float | None = None
+    """What it measured, in the task's unit. None if it gave no valid figure."""
+
+    def __init__(
+        self,
+        failure: str | None = None,
+        value: float | None = None,
+        *,
+        density: float | EllipsisType | None = ...,
+    ) -> None:
+        object.__setattr__(self, "failure", failure)
+        object.__setattr__(self, "value", value if density is ... else density)
+
+    @property
+    def density(self) -> float | None:
+        """Release 1.0.0's spelling of `value`."""
+        return self.value
 
 
 class Arm(Protocol):
