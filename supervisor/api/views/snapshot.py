@@ -56,7 +56,7 @@ class Snapshot:
         move = self.state.move
         if move and move.sample == sample.id and move.target.station == self.cell.exit.name:
             return self.date(max(self.now, move.due))
-        end = self.recent_forecast.ends.get(sample.id) if self.live else None
+        end = self.recent_forecast.ends.get(sample.id) if self.recent_forecast else None
         return None if end is None else self.date(end)
 
     def hold(self, sample: Sample) -> str | None:
