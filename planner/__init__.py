@@ -6,7 +6,7 @@ Importing this package loads no solver library: `solve` and `warm_up` do that wh
 from planner.checker import check
 from planner.figures import Figures, Stay
 from planner.first import first_plan
-from planner.goal import better
+from planner.objective import better
 from planner.options import GreedyOrder, Method, Options, Timing, Urgency
 from planner.plan import Leg, Move, Plan, PlanError, Stage
 from planner.problem import DeadlockError, Link, Problem, ProblemError, Sample, Station, Step

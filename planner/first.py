@@ -12,7 +12,7 @@ from planner.plan import Leg, Plan
 from planner.problem import Problem
 from planner.progress import Progress
 from planner.scheduling import paths_of, plan_of
-from planner.timeline import Timeline
+from planner.timetable import Timetable
 from planner.untangling import can_finish, refuse_full_targets
 
 KEPT_MOVES = 3
@@ -39,7 +39,7 @@ def first_order(model: Model, hint: Sequence[Leg] = (), frozen: int = 0) -> Orde
     dropped = {s for s in loose if s not in paths or model.rank[s] > new_rank}
 
     order = _replay(model, hint, paths, dropped)
-    if late := loose.intersection(Timeline(model, order).overruns()):
+    if late := loose.intersection(Timetable(model, order).overruns()):
         order = _replay(model, hint, paths, dropped | late)
     if not _is_settled(model, order):
         order = order[:kept]

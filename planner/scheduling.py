@@ -9,7 +9,7 @@ from planner.options import Options
 from planner.plan import Leg, Move, Plan, PlanError
 from planner.problem import Problem
 from planner.progress import Progress
-from planner.timeline import Timeline
+from planner.timetable import Timetable
 
 
 def schedule(problem: Problem, legs: Sequence[Leg], options: Options) -> Plan:
@@ -59,13 +59,13 @@ def paths_of(model: Model, legs: Iterable[Leg]) -> dict[int, list[Hop]]:
 
 
 def plan_of(model: Model, order: Order, lower_bound: int = 0) -> Plan:
-    timeline = Timeline(model, order)
+    timetable = Timetable(model, order)
     return Plan(
-        moves_of(model, order, timeline.starts),
+        moves_of(model, order, timetable.starts),
         model.options.method,
         model.options.timing,
         lower_bound,
-        overruns=tuple(model.samples[sample].code for sample in timeline.overruns()),
+        overruns=tuple(model.samples[sample].code for sample in timetable.overruns()),
     )
 
 

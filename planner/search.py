@@ -1,14 +1,14 @@
-"""The best order found so far for one goal, and what has been proved about it."""
+"""The best order found so far for one objective, and what has been proved about it."""
 
 import logging
 import time
 from collections.abc import Callable
 
-from planner.goal import Goal
 from planner.model import Model, Order
+from planner.objective import Objective
 from planner.plan import PlanError, Stage
 from planner.scheduling import order_of
-from planner.timeline import Timeline
+from planner.timetable import Timetable
 
 CORES = 2
 
@@ -19,11 +19,13 @@ Improver = Callable[["Search", float], None]
 
 
 class Search:
-    def __init__(self, model: Model, order: Order, goal: Goal, bound: int, hinted: bool) -> None:
-        self.model, self.order, self.goal = model, order, goal
-        self.score = goal.score(model, order)
+    def __init__(
+        self, model: Model, order: Order, objective: Objective, bound: int, hinted: bool
+    ) -> None:
+        self.model, self.order, self.objective = model, order, objective
+        self.score = objective.score(model, order)
         self.bound = bound
-        """Proved for the finish that counts, whatever the goal's dues and frozen moves."""
+        """Proved for the finish that counts, whatever the objective's dues and frozen moves."""
         self.hinted = hinted
         """The order is an earlier search's, and so worth keeping in part."""
         self.stages: list[Stage] = []
@@ -32,7 +34,7 @@ class Search:
     @property
     def is_solved(self) -> bool:
         """No order can finish earlier. Only the sum of open waits might still be lowered."""
-        if self._exhausted or self.goal.frozen >= len(self.order):
+        if self._exhausted or self.objective.frozen >= len(self.order):
             return True
         return self.is_within_limits and self.score.finish <= self.bound
 
@@ -45,8 +47,8 @@ class Search:
         """Even if it went empty twice as long as loaded, the stations would hold it up."""
         return 3 * sum(hop.carry for _, hop in self.order) < self.bound
 
-    def pursue(self, goal: Goal) -> None:
-        self.goal, self.score = goal, goal.score(self.model, self.order)
+    def pursue(self, objective: Objective) -> None:
+        self.objective, self.score = objective, objective.score(self.model, self.order)
 
     def offer(self, order: Order) -> bool:
         """Keep it if it is valid and better. No method is taken at its word.
@@ -58,7 +60,7 @@ class Search:
         except PlanError as error:
             log.debug("An order was refused: %s", error)
             return False
-        score, frozen = self.goal.score(self.model, order), self.goal.frozen
+        score, frozen = self.objective.score(self.model, order), self.objective.frozen
         if order[:frozen] != self.order[:frozen]:
             return False
         if score < self.score:
@@ -66,10 +68,10 @@ class Search:
         return score._replace(open_waits=0) <= self.score
 
     def prove(self, bound: int) -> None:
-        """No order that keeps the goal's dues, frozen moves and limits finishes before `bound`."""
+        """No order that keeps the dues, frozen moves and limits finishes before `bound`."""
         if self.is_within_limits:
             self._exhausted |= bound >= self.score.finish
-            if self.goal.is_plain:
+            if self.objective.is_plain:
                 self.bound = max(self.bound, bound)
 
     def run(self, name: str, improver: Improver, until: float) -> None:
@@ -84,7 +86,7 @@ class Search:
         self.note(name, began)
 
     def note(self, name: str, began: float) -> None:
-        makespan = max(Timeline(self.model, self.order).finishes(), default=0)
+        makespan = max(Timetable(self.model, self.order).finishes(), default=0)
         self.stages.append(Stage(name, time.monotonic() - began, makespan, self.bound))
 
 

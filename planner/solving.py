@@ -8,9 +8,9 @@ from dataclasses import replace
 from planner.bounds.stations import quick_bound
 from planner.checker import check
 from planner.first import first_order
-from planner.goal import Goal, better
 from planner.methods.legacy import legacy
 from planner.model import Model, Order
+from planner.objective import Objective, better
 from planner.options import Method, Options, Urgency
 from planner.plan import Leg, Plan, PlanError, Stage
 from planner.problem import Problem
@@ -34,8 +34,8 @@ def solve(problem: Problem, options: Options, hint: Sequence[Leg] = (), *, froze
         return _legacy_plan(problem, options, began)
     model = Model(problem, options)
     order = first_order(model, hint, frozen)
-    goal = Goal(frozen=_common_head(model.legs(order), hint[:frozen]))
-    search = Search(model, order, goal, quick_bound(model), hinted=bool(hint))
+    objective = Objective(frozen=_common_head(model.legs(order), hint[:frozen]))
+    search = Search(model, order, objective, quick_bound(model), hinted=bool(hint))
     search.note("greedy", began)
     if options.method != Method.GREEDY and options.seconds and order:
         try:

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from planner.bounds.relaxations import linear_bound
 from planner.first import first_order
-from planner.goal import WORTHWHILE, Goal
 from planner.methods.greedy import complete
 from planner.model import Model, Order
+from planner.objective import WORTHWHILE, Objective
 from planner.progress import Progress
 from planner.scheduling import order_of
 from planner.search import Improver, Search, share
-from planner.timeline import Timeline
+from planner.timetable import Timetable
 
 SLACK = 0.03
 """The share by which a class may end later than it could, for the sake of the rest."""
@@ -21,7 +21,7 @@ TIME_SHARE = 0.3
 
 
 def set_dues(search: Search, improver: Improver, until: float) -> None:
-    """Give the search's goal a due for every class but the last, and an order that meets them.
+    """Give the search's objective a due for every class but the last, and an order that meets them.
 
     A class for which no time is left is due when it ends now.
     """
@@ -29,14 +29,16 @@ def set_dues(search: Search, improver: Improver, until: float) -> None:
     for rank in range(model.ranks - 1):
         began = time.monotonic()
         if began >= until:
-            finishes = Timeline(model, search.order).finishes()
-            return search.pursue(replace(search.goal, dues=(*search.goal.dues, *finishes[rank:-1])))
+            finishes = Timetable(model, search.order).finishes()
+            return search.pursue(
+                replace(search.objective, dues=(*search.objective.dues, *finishes[rank:-1]))
+            )
         alone = _search_alone(search, rank, until)
         if not alone.is_solved:
             alone.run("alone", improver, share(1 / (model.ranks - 1 - rank), until))
-        now = Timeline(model, search.order).finishes()[rank]
+        now = Timetable(model, search.order).finishes()[rank]
         due = _due(alone.score.finish, now, search.hinted)
-        search.pursue(replace(search.goal, dues=(*search.goal.dues, due)))
+        search.pursue(replace(search.objective, dues=(*search.objective.dues, due)))
         if now > due or alone.score.overruns < search.score.overruns:
             search.offer(_with_the_rest(search, alone))
         urgency = model.samples[model.rank.index(rank)].urgency
@@ -55,13 +57,13 @@ def _due(best: int, now: int, hinted: bool) -> int:
 
 def _search_alone(search: Search, rank: int, until: float) -> Search:
     """A search for this class, without the less urgent samples that can be left out."""
-    model, frozen = search.model, search.goal.frozen
+    model, frozen = search.model, search.objective.frozen
     part = model.only(_needed(model, search.order[:frozen], rank))
     order = first_order(part, model.legs(search.order), frozen)
     own = (sample for sample, its_rank in enumerate(model.rank) if its_rank == rank)
-    goal = Goal(search.goal.dues, rank, frozen)
+    objective = Objective(search.objective.dues, rank, frozen)
     bound = linear_bound(model.relaxed(own), share(0.3, until))
-    return Search(part, order, goal, bound, hinted=False)
+    return Search(part, order, objective, bound, hinted=False)
 
 
 def _needed(model: Model, frozen: Order, rank: int) -> set[int]:
@@ -84,4 +86,4 @@ def _with_the_rest(search: Search, alone: Search) -> Order:
     model = search.model
     begun = order_of(model, alone.model.legs(alone.order), partial=True)
     line = list(dict.fromkeys(sample for sample, _ in search.order))
-    return complete(model, begun, line, search.goal.frozen)
+    return complete(model, begun, line, search.objective.frozen)

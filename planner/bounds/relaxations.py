@@ -8,9 +8,9 @@ from planner.bounds.changeovers import changeover_bound
 from planner.bounds.stations import Load, QuickBound, quick_bound
 from planner.bounds.tour import tour_bound
 from planner.first import first_order
-from planner.goal import Goal
 from planner.methods.cpsat.solving import MAX_WHOLE, solve_whole
 from planner.model import Model
+from planner.objective import Objective
 from planner.options import Urgency
 from planner.search import Search
 
@@ -48,7 +48,7 @@ def bound_by_bottleneck(search: Search, until: float) -> None:
     if bound >= WORTH_A_SEARCH * search.bound and 0 < len(samples) < len(model.samples):
         part = model.relaxed(samples)
         order = first_order(part, model.legs(search.order))
-        alone = Search(part, order, Goal(), bound, hinted=False)
+        alone = Search(part, order, Objective(), bound, hinted=False)
         if len(order) <= MAX_WHOLE and alone.score.finish > search.bound:
             solve_whole(alone, until)
             search.bound = max(search.bound, alone.bound)

@@ -15,7 +15,7 @@ from planner.bounds.stations import QuickBound
 from planner.layout import NEVER, Hop
 from planner.progress import Progress
 from planner.search import Search
-from planner.timeline import Timeline
+from planner.timetable import Timetable
 from planner.untangling import is_tangled
 
 MAX_STORED = 20_000_000
@@ -23,7 +23,7 @@ MAX_STORED = 20_000_000
 
 
 class _Node(NamedTuple):
-    timeline: Timeline
+    timetable: Timetable
     progress: Progress
     excess: int
 
@@ -46,7 +46,7 @@ def branch_and_bound(search: Search, until: float) -> None:
 
 class _Tree:
     def __init__(self, search: Search) -> None:
-        self.search, self.model, self.goal = search, search.model, search.goal
+        self.search, self.model, self.objective = search, search.model, search.objective
         self.bounds = QuickBound(self.model)
         self.depths: dict[int, list[_Branch]] = defaultdict(list)
         self.seen: dict[tuple[tuple[Hop, ...], ...], list[tuple[int, ...]] | None] = {}
@@ -55,8 +55,8 @@ class _Tree:
         self.twin_before = {b: a for t in self.model.twins for a, b in pairwise(t)}
 
     def explore(self, until: float) -> None:
-        frozen = self.search.order[: self.goal.frozen]
-        root = _Node(Timeline(self.model), Progress(self.model), 0)
+        frozen = self.search.order[: self.objective.frozen]
+        root = _Node(Timetable(self.model), Progress(self.model), 0)
         for sample, hop in frozen:
             root = self._child(root, sample, hop)
         if not self._branch(root, until):
@@ -86,7 +86,7 @@ class _Tree:
         ahead, first = node.progress.ahead, self.model.first
         unfinished = node.progress.unfinished()
         if not unfinished:
-            self.search.offer(node.timeline.order)
+            self.search.offer(node.timetable.order)
         for sample in unfinished:
             twin = self.twin_before.get(sample)
             if twin is not None and ahead[sample] is first[sample] and ahead[twin] is first[twin]:
@@ -97,25 +97,25 @@ class _Tree:
                     return False
                 if rating := self._rate(self._child(node, sample, hop)):
                     branch = _Branch(*rating, number, node, sample, hop)
-                    heapq.heappush(self.depths[len(node.timeline.order)], branch)
+                    heapq.heappush(self.depths[len(node.timetable.order)], branch)
         return True
 
     def _child(self, parent: _Node, sample: int, hop: Hop) -> _Node:
-        timeline, progress = parent.timeline.copy(), parent.progress.copy()
-        timeline.add(sample, hop)
+        timetable, progress = parent.timetable.copy(), parent.progress.copy()
+        timetable.add(sample, hop)
         progress.advance(sample, hop)
-        excess = timeline.wait(len(timeline.order) - 1) * hop.open - self.model.max_wait
-        return _Node(timeline, progress, parent.excess + max(0, excess))
+        excess = timetable.wait(len(timetable.order) - 1) * hop.open - self.model.max_wait
+        return _Node(timetable, progress, parent.excess + max(0, excess))
 
     def _rate(self, node: _Node) -> tuple[tuple[int, int, int], int] | None:
         """The node's bound and promise, or None if it can be cut."""
-        timeline, ahead = node.timeline, node.progress.ahead
+        timetable, ahead = node.timetable, node.progress.ahead
         pick_ups = {
-            sample: max(timeline.ready(sample), timeline.arrival(hops[0].source))
+            sample: max(timetable.ready(sample), timetable.arrival(hops[0].source))
             for sample, hops in enumerate(ahead)
             if hops
         }
-        finishes = timeline.finishes()
+        finishes = timetable.finishes()
         if node.excess > self.search.score.excess or self._is_outdone(node, pick_ups, finishes):
             return None
         now = max(finishes)
@@ -126,8 +126,8 @@ class _Tree:
             ]
             return self.bounds.finish(now, own) if own else now if rank is None else finishes[rank]
 
-        lateness = sum(max(0, finish(rank) - due) for rank, due in enumerate(self.goal.dues))
-        least = node.excess, lateness, finish(self.goal.rank)
+        lateness = sum(max(0, finish(rank) - due) for rank, due in enumerate(self.objective.dues))
+        least = node.excess, lateness, finish(self.objective.rank)
         promise = now + sum(at + ahead[s][0].rest for s, at in pick_ups.items()) // len(ahead)
         return (least, promise) if least < self._to_beat() else None
 

@@ -7,7 +7,7 @@ from planner.layout import Hop
 from planner.methods.greedy import complete
 from planner.model import Model, Order
 from planner.progress import Progress
-from planner.timeline import Timeline
+from planner.timetable import Timetable
 from planner.untangling import can_finish
 
 
@@ -70,4 +70,4 @@ def _rescue(model: Model, order: Order) -> tuple[Order, list[int]]:
     lengths = range(1, len(order) + 1)
     safe = bisect_left(lengths, True, key=lambda length: not can_finish(model, order[:length]))
     order = complete(model, order[:safe], range(len(model.samples)), safe)
-    return order, Timeline(model, order).starts
+    return order, Timetable(model, order).starts

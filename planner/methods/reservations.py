@@ -7,7 +7,7 @@ from typing import NamedTuple
 from planner.layout import NEVER, Hop
 from planner.model import Model, Order
 from planner.progress import Progress
-from planner.timeline import Timeline
+from planner.timetable import Timetable
 
 MAX_GAPS_TRIED = 300_000
 """Once so many gaps have been tried, a sample is fitted only where the latest ones still are."""
@@ -41,7 +41,7 @@ class Reservations:
         self._ready = list(model.ready)
         self._gaps_tried = 0
         self._twin_began: dict[tuple[Hop, ...], tuple[int, int]] = {}
-        for (sample, hop), start in zip(order, Timeline(model, order).starts, strict=True):
+        for (sample, hop), start in zip(order, Timetable(model, order).starts, strict=True):
             self._book(sample, hop, len(self.order), start)
 
     def append(self, sample: int, hop: Hop) -> None:

@@ -39,7 +39,7 @@ def improve(search: Search, until: float) -> None:
         _auto_on_a_small_flow(search, searching)
     else:
         _auto_on_a_large_flow(search, searching)
-    if search.score.open_waits and search.goal.frozen < len(search.order):
+    if search.score.open_waits and search.objective.frozen < len(search.order):
         search.run("open waits", annealing.shorten_open_waits, share(1, until, _settling(search)))
 
 
@@ -73,7 +73,7 @@ def _line_decides(search: Search) -> bool:
     model = search.model
     return (
         model.ranks == 1
-        and not search.goal.frozen
+        and not search.objective.frozen
         and search.arm_has_time_to_spare
         and any(hop.task for _, hop in search.order)
         and not any(first[0].holds or first[0].needs for first in model.first)

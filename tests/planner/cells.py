@@ -26,8 +26,8 @@ from planner import (
 )
 from planner.bounds.stations import quick_bound
 from planner.first import first_order
-from planner.goal import Goal
 from planner.model import Model
+from planner.objective import Objective
 from planner.search import Search
 from supervisor.cell.file import sicp
 from supervisor.cell.problem import flow_problem
@@ -197,7 +197,7 @@ def published(name):
 
 def search_of(problem, options):
     model = Model(problem, options)
-    return Search(model, first_order(model), Goal(), quick_bound(model), hinted=False)
+    return Search(model, first_order(model), Objective(), quick_bound(model), hinted=False)
 
 
 any_options = st.builds(

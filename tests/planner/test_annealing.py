@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 from planner import Options, Urgency
 from planner.first import first_order
-from planner.goal import Goal
 from planner.methods.anneal.kernels.compiling import cache_folder
 from planner.methods.anneal.kernels.line import walk_line
 from planner.methods.anneal.kernels.walking import walk_on
 from planner.methods.anneal.line_tables import LineTables
 from planner.methods.anneal.tables import Tables
 from planner.model import Model
+from planner.objective import Objective
 from planner.scheduling import order_of
 from tests.planner.cells import any_options, example, flow_shop, random_problem, taillard_times
 
@@ -36,8 +36,8 @@ def walked(model, goal, temperatures, steps):
 @given(st.integers(0, 10**6), any_options, st.integers(0, 1))
 def test_a_walk_keeps_to_valid_orders_and_knows_their_cost(seed, options, frozen):
     model = Model(random_problem(seed, 9), replace(options, max_open_wait=None))
-    cost, order = walked(model, Goal(frozen=frozen), [30, 3], 3000)
-    score = Goal().score(model, order)
+    cost, order = walked(model, Objective(frozen=frozen), [30, 3], 3000)
+    score = Objective().score(model, order)
     assert (cost["finish"], cost["waits"]) == (score.finish, score.open_waits)
     assert order[:frozen] == first_order(model)[:frozen]
 
@@ -46,13 +46,13 @@ def test_a_walk_keeps_to_valid_orders_and_knows_their_cost(seed, options, frozen
 @given(st.integers(0, 10**6), st.sampled_from([0, 15]))
 def test_an_order_that_a_walk_finds_within_the_limit_is_within_it(seed, limit):
     model = Model(random_problem(seed, 9), replace(FREE, max_open_wait=limit))
-    cost, order = walked(model, Goal(), [30, 3], 3000)
-    score = Goal().score(model, order)
+    cost, order = walked(model, Objective(), [30, 3], 3000)
+    score = Objective().score(model, order)
     assert cost["excess"] > 0 or (score.excess == 0 and score.finish <= cost["finish"])
 
 
 def test_a_day_comes_within_4_percent_of_its_bound():
-    cost, _ = walked(Model(example("monday"), FREE), Goal(), [12, 8, 6, 4, 3, 2, 1.5], 400_000)
+    cost, _ = walked(Model(example("monday"), FREE), Objective(), [12, 8, 6, 4, 3, 2, 1.5], 400_000)
     assert cost["finish"] <= 8145 * 1.04
 
 
@@ -63,7 +63,7 @@ def test_a_flow_shop_comes_within_2_percent_of_its_best_known():
     for temperature in (10.0, 7.0, 5.0, 3.0, 1.0):
         walk_line(walk, 50_000, temperature)
     order = order_of(model, model.legs(tables.best_order(walk)))
-    assert Goal().score(model, order).finish == walk["best_finish"][0] <= 1374 * 1.02
+    assert Objective().score(model, order).finish == walk["best_finish"][0] <= 1374 * 1.02
 
 
 @pytest.fixture

@@ -59,7 +59,7 @@ def anneal(search: Search, until: float) -> None:
     melts = until - time.monotonic() > SECONDS_TO_MELT * len(search.order) ** 2
     hot, scale = _hot(search) if melts else WARM, _typical_move(search)
     firsts = [WARM if core and search.hinted else hot for core in range(CORES)]
-    limited = search.model.options.max_open_wait is not None and search.goal.rank is None
+    limited = search.model.options.max_open_wait is not None and search.objective.rank is None
     wait_weight = WAIT_WEIGHT if limited else WAIT_WEIGHT_WITHOUT_LIMIT
     temperatures = [(first * scale, COLD * scale) for first in firsts]
     _walk_orders(search, until, temperatures, wait_weight, good_enough=search.bound)
@@ -100,7 +100,7 @@ def _walk_orders(
         return bool(excess == lateness == 0 and finish <= good_enough)
 
     tables = Tables(search.model, search.order)
-    walks = [tables.walk(search.order, search.goal, seed) for seed in _seeds(search)]
+    walks = [tables.walk(search.order, search.objective, seed) for seed in _seeds(search)]
     for walk in walks:
         walk["excess_weight"] = walk["lateness_weight"] = FORBIDDING_WEIGHT
         walk["wait_weight"] = wait_weight
@@ -145,9 +145,9 @@ def _along(ramp: Ramp, gone: float) -> float:
 
 
 def _hot(search: Search) -> float:
-    if search.goal.rank is not None or search.arm_has_time_to_spare:
+    if search.objective.rank is not None or search.arm_has_time_to_spare:
         return HOT_FOR_STATIONS
-    return HOT_FOR_DUES if search.goal.dues else HOT_FOR_ARM
+    return HOT_FOR_DUES if search.objective.dues else HOT_FOR_ARM
 
 
 def _typical_move(search: Search) -> float:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from planner.goal import Goal
 from planner.layout import NEVER, Hop
 from planner.methods.anneal.kernels.records import GIVES, HOP, TAKES, WALK, Record
 from planner.model import Model, Order
+from planner.objective import Objective
 
 
 class Tables:
@@ -26,16 +26,16 @@ class Tables:
         self._slots = [(end - count, end) for end, count in zip(ends, self.moves_of, strict=True)]
         self._first = [self._fork(s, hops, self.moves_of[s]) for s, hops in enumerate(model.first)]
 
-    def walk(self, order: Order, goal: Goal, seed: int) -> Record:
+    def walk(self, order: Order, objective: Objective, seed: int) -> Record:
         """A walk that stands at this order, in an array of one."""
         model = self.model
-        dues = [*goal.dues, *[NEVER] * model.ranks]
+        dues = [*objective.dues, *[NEVER] * model.ranks]
         twins = {sample: group[0] for group in model.twins for sample in group}
         arrays: dict[str, Any] = {
             "hops": self._rows,
             "needs": self._needs,
             "samples": [(*slots, twins[sample]) for sample, slots in enumerate(self._slots)],
-            "classes": [(dues[rank], goal.counts(rank), 0, 0) for rank in range(model.ranks)],
+            "classes": [(dues[rank], objective.counts(rank), 0, 0) for rank in range(model.ranks)],
             "order": [len(self.listed), *self._numbers(order)],
             "times": [(model.arm_free, 0, 0, 0)],
             "chosen": range(len(self.listed)),
@@ -50,7 +50,7 @@ class Tables:
         walks["empty"][0, : len(model.empty), : len(model.empty)] = model.empty
         walks["end"], walks["counter_count"] = len(order) + 1, len(arrays["levels"])
         walks["sample_count"], walks["class_count"] = len(model.samples), model.ranks
-        walks["seed"], walks["max_wait"], walks["frozen"] = seed, model.max_wait, goal.frozen
+        walks["seed"], walks["max_wait"], walks["frozen"] = seed, model.max_wait, objective.frozen
         walks["best_cost"]["excess"], walks["cursor"] = NEVER, 1
         return walks
 

@@ -11,7 +11,7 @@ from planner.methods.cpsat import constraints
 from planner.methods.cpsat.variables import Variables, Visit
 from planner.model import Order
 from planner.search import CORES, Search
-from planner.timeline import Timeline
+from planner.timetable import Timetable
 
 MAX_WHOLE = 80
 """The most moves for which the whole model is worth trying."""
@@ -29,11 +29,11 @@ def cpsat(search: Search, until: float) -> None:
 
 
 def solve_whole(search: Search, until: float, hinted: bool = True) -> None:
-    timeline = Timeline(search.model, search.order)
-    v, finish = _state(search, timeline, range(search.goal.frozen, len(search.order)))
+    timetable = Timetable(search.model, search.order)
+    v, finish = _state(search, timetable, range(search.objective.frozen, len(search.order)))
     v.cp.minimize(finish)
     if hinted:
-        _hint(v, timeline)
+        _hint(v, timetable)
     solver = _solver(search, until)
     if _run(solver, v) in SOLVED:
         search.offer(_order(v, solver))
@@ -46,16 +46,16 @@ def solve_windows(search: Search, until: float) -> None:
     One window seldom changes the finish. So it also packs its moves tighter, which leaves room
     for the next, and the slide goes on from any order that is no worse.
     """
-    order, frozen, width = search.order, search.goal.frozen, FIRST_WINDOW
+    order, frozen, width = search.order, search.objective.frozen, FIRST_WINDOW
     begin = random.Random(str(search.score)).randrange(frozen, len(order))
     stating = SECONDS_TO_STATE_A_MOVE * len(order)
     while not search.is_solved and (now := time.monotonic()) + stating < until:
-        timeline = Timeline(search.model, order)
-        v, finish = _state(search, timeline, range(begin, min(len(order), begin + width)))
+        timetable = Timetable(search.model, order)
+        v, finish = _state(search, timetable, range(begin, min(len(order), begin + width)))
         ahead = [visit.start for visit in v.after[:width]]
         v.cp.minimize(finish * v.ticks * (2 * width) + sum(ahead))
-        _hint(v, timeline)
-        starts = _starts(v, timeline)
+        _hint(v, timetable)
+        starts = _starts(v, timetable)
         for visit in (*v.before, *v.after[width:]):
             v.cp.add(visit.start == starts[visit])
         solver = _solver(search, min(until, now + stating + WINDOW_SECONDS))
@@ -87,15 +87,19 @@ def _run(solver: cp_model.CpSolver, v: Variables) -> cp_model.CpSolverStatus:
             solver.stop_search()
 
 
-def _state(search: Search, timeline: Timeline, window: range) -> tuple[Variables, cp_model.IntVar]:
-    """The model, in which the timeline is a solution, and the finish that counts."""
-    model, goal, finishes = search.model, search.goal, timeline.finishes()
+def _state(
+    search: Search, timetable: Timetable, window: range
+) -> tuple[Variables, cp_model.IntVar]:
+    """The model, in which the timetable is a solution, and the finish that counts."""
+    model, objective, finishes = search.model, search.objective, timetable.finishes()
     # While one class is hurried, the others may have to end later than they do now.
-    v = Variables(model, timeline.order, window, max(finishes) * (1 if goal.rank is None else 2))
-    longest = dict(sorted(timeline.open_waits()))
+    v = Variables(
+        model, timetable.order, window, max(finishes) * (1 if objective.rank is None else 2)
+    )
+    longest = dict(sorted(timetable.open_waits()))
     constraints.follow_one_route(v)
     constraints.wait_for_tasks(v)
-    constraints.limit_open_waits(v, {sample: longest[sample] for sample in timeline.overruns()})
+    constraints.limit_open_waits(v, {sample: longest[sample] for sample in timetable.overruns()})
     constraints.share_the_arm(v)
     constraints.share_positions_and_holders(v)
     constraints.wait_for_tallies(v)
@@ -104,17 +108,17 @@ def _state(search: Search, timeline: Timeline, window: range) -> tuple[Variables
     finish = v.cp.new_int_var(min(search.bound, search.score.finish), search.score.finish, "")
     for visit in v.visits:
         rank, end = model.rank[visit.sample], visit.start + visit.hop.rest * v.ticks
-        if goal.counts(rank):
+        if objective.counts(rank):
             v.cp.add(end < (finish + 1) * v.ticks).only_enforce_if(visit.made)
-        if rank < len(goal.dues) and not visit.next:
-            due = max(goal.dues[rank], finishes[rank])
+        if rank < len(objective.dues) and not visit.next:
+            due = max(objective.dues[rank], finishes[rank])
             v.cp.add(end < (due + 1) * v.ticks).only_enforce_if(visit.made)
     return v, finish
 
 
-def _hint(v: Variables, timeline: Timeline) -> None:
+def _hint(v: Variables, timetable: Timetable) -> None:
     """Starts, routes and the arm's order: everything else follows from them."""
-    starts = _starts(v, timeline)
+    starts = _starts(v, timetable)
     for visit, start in starts.items():
         v.cp.add_hint(visit.start, start)
     for visit in v.free:
@@ -124,10 +128,10 @@ def _hint(v: Variables, timeline: Timeline) -> None:
         v.cp.add_hint(one_first, starts.get(one, 0) < starts.get(other, 0))
 
 
-def _starts(v: Variables, timeline: Timeline) -> dict[Visit, int]:
+def _starts(v: Variables, timetable: Timetable) -> dict[Visit, int]:
     """In ticks."""
     return {
-        visit: timeline.starts[move] * v.ticks + move % v.ticks
+        visit: timetable.starts[move] * v.ticks + move % v.ticks
         for move, visit in enumerate(v.current)
     }
 

@@ -11,7 +11,7 @@ NONE = -1
 """In place of a move's number. As a previous move it is the past, which cannot be put off."""
 
 
-class Timeline:
+class Timetable:
     """Grows move by move. Each starts as early as it can, unless an open wait puts it off."""
 
     def __init__(self, model: Model, order: Order | None = None) -> None:
@@ -24,7 +24,7 @@ class Timeline:
         for sample, hop in order or ():
             self.add(sample, hop)
 
-    def copy(self) -> "Timeline":
+    def copy(self) -> "Timetable":
         twin = copy.copy(self)
         twin.order, twin.starts = list(self.order), list(self.starts)
         twin._latest, twin._previous = list(self._latest), list(self._previous)

@@ -9,7 +9,7 @@ from planner.model import Model, Order
 from planner.options import Options, Urgency
 from planner.plan import Plan
 from planner.problem import Problem
-from planner.timeline import Timeline
+from planner.timetable import Timetable
 
 WORTHWHILE = 0.01
 """The share of its time that an urgency class must gain to outweigh all that is less urgent."""
@@ -27,7 +27,7 @@ class Score(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Goal:
+class Objective:
     """What one search is after."""
 
     dues: tuple[int, ...] = ()
@@ -39,18 +39,18 @@ class Goal:
 
     @property
     def is_plain(self) -> bool:
-        """What is proved for this goal is proved for the makespan of the problem itself."""
-        return self == Goal()
+        """What is proved for this objective is proved for the makespan of the problem itself."""
+        return self == Objective()
 
     def counts(self, rank: int) -> bool:
         return self.rank is None or self.rank == rank
 
     def score(self, model: Model, order: Order) -> Score:
-        timeline = Timeline(model, order)
-        finishes = timeline.finishes()
-        waits = [wait for _, wait in timeline.open_waits()]
+        timetable = Timetable(model, order)
+        finishes = timetable.finishes()
+        waits = [wait for _, wait in timetable.open_waits()]
         return Score(
-            len(timeline.overruns()),
+            len(timetable.overruns()),
             sum(max(0, wait - model.max_wait) for wait in waits),
             tuple(max(0, end - due) for end, due in zip(finishes, self.dues, strict=False)),
             max((end for rank, end in enumerate(finishes) if self.counts(rank)), default=0),
