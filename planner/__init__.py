@@ -3,7 +3,7 @@
 Importing this package loads no solver library: `solve` and `warm_up` do that when they need one.
 """
 
-from planner.checker import check
+from planner.checker import check, route_of
 from planner.figures import Figures, Stay
 from planner.first import first_plan
 from planner.objective import better
@@ -36,6 +36,7 @@ __all__ = [
     "better",
     "check",
     "first_plan",
+    "route_of",
     "schedule",
     "solve",
     "warm_up",

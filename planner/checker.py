@@ -2,12 +2,12 @@
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from planner.figures import Figures, Stay
 from planner.options import FLAT_APPROACH, Timing
-from planner.plan import Move, PlanError
+from planner.plan import Leg, Move, PlanError
 from planner.problem import Problem, Sample, Step
 from planner.validation import validate
 
@@ -19,10 +19,14 @@ def check(
     timing: Timing = Timing.TRAVEL,
     max_open_wait: int | None = None,
     strict_urgency: bool = False,
+    overruns: Collection[str] = (),
 ) -> Figures:
-    """Replay the moves in the order given. Raises PlanError naming the first broken rule."""
+    """Replay the moves in the order given. Raises PlanError naming the first broken rule.
+
+    The samples in `overruns` may wait for longer than their limits.
+    """
     validate(problem)
-    replay = _Replay(problem, moves, timing, max_open_wait, strict_urgency)
+    replay = _Replay(problem, moves, timing, max_open_wait, strict_urgency, overruns)
     for number, move in enumerate(moves, 1):
         try:
             replay.make(move)
@@ -34,6 +38,22 @@ def check(
     for code, bottle in replay.bottles.items():
         _require(bottle.finished, f"sample {code} never reaches {bottle.sample.target}")
     return replay.figures()
+
+
+def route_of(sample: Sample, legs: Iterable[Leg | Move]) -> int:
+    """Which of the sample's routes its legs mean: the first that they follow the furthest."""
+    visited = [leg.target for leg in legs if leg.sample == sample.code]
+
+    def agreement(number: int) -> tuple[int, bool]:
+        steps = _steps(sample, number)
+        agreed = [station in step.stations for station, step in zip(visited, steps, strict=False)]
+        return [*agreed, False].index(False), len(steps) == len(visited)
+
+    return max(range(len(sample.routes)), key=agreement)
+
+
+def _steps(sample: Sample, route: int) -> list[Step]:
+    return [*sample.routes[route], Step((sample.target,), 0)]
 
 
 def _require(holds: bool, rule: str) -> None:
@@ -50,21 +70,12 @@ class _Bottle:
     arrived: int
     ready: int
     cap_at: str | None
+    max_wait: int | None
     moved: bool = False
 
     @property
     def finished(self) -> bool:
         return not self.steps
-
-
-def _steps_followed(sample: Sample, visited: Sequence[str]) -> list[Step]:
-    """The first of the sample's routes that agrees longest with the stations it is taken to."""
-
-    def agreement(steps: list[Step]) -> tuple[int, bool]:
-        agreed = [station in step.stations for station, step in zip(visited, steps, strict=False)]
-        return [*agreed, False].index(False), len(steps) == len(visited)
-
-    return max(([*route, Step((sample.target,), 0)] for route in sample.routes), key=agreement)
 
 
 class _Replay:
@@ -75,19 +86,27 @@ class _Replay:
         timing: Timing,
         max_open_wait: int | None,
         strict_urgency: bool,
+        overruns: Collection[str],
     ) -> None:
         self.flat = timing == Timing.FLAT
         self.max_open_wait = max_open_wait
         self.strict_urgency = strict_urgency
+        self.overruns = set(overruns)
         self.stations = {station.name: station for station in problem.stations}
         self.links = {(link.source, link.target): link.seconds for link in problem.links}
         self.distances: dict[str, dict[str, int]] = {}
-        visited = defaultdict(list)
+        own = defaultdict(list)
         for move in moves:
-            visited[move.sample].append(move.target)
+            own[move.sample].append(move)
         self.bottles = {
             s.code: _Bottle(
-                s, _steps_followed(s, visited[s.code]), s.source, min(0, s.ready), s.ready, s.cap_at
+                s,
+                _steps(s, route_of(s, own[s.code])),
+                s.source,
+                min(0, s.ready),
+                s.ready,
+                s.cap_at,
+                s.max_wait,
             )
             for s in problem.samples
         }
@@ -109,7 +128,7 @@ class _Replay:
         self._task_has_ended(move, bottle)
         self._target_has_a_free_position(move, bottle)
         self._keeps_its_own_cap(move, bottle)
-        self._open_wait_is_short(move, bottle)
+        self._wait_is_short(move, bottle)
         self._has_its_turn(move, bottle)
         self._more_urgent_ones_are_out(bottle)
         self._carry(move, bottle)
@@ -154,12 +173,16 @@ class _Replay:
         elif len(bottle.steps) == 1:
             _require(bottle.cap_at is None, "the bottle would leave the cell open")
 
-    def _open_wait_is_short(self, move: Move, bottle: _Bottle) -> None:
-        if bottle.cap_at is not None and self.max_open_wait is not None:
-            wait = move.start - bottle.ready
+    def _wait_is_short(self, move: Move, bottle: _Bottle) -> None:
+        wait = move.start - bottle.ready
+        limits = {
+            "the bottle": bottle.max_wait,
+            "the open bottle": None if bottle.cap_at is None else self.max_open_wait,
+        }
+        for who, limit in limits.items():
             _require(
-                wait <= self.max_open_wait,
-                f"the open bottle waits {wait} s, above the limit of {self.max_open_wait} s",
+                limit is None or wait <= limit or move.sample in self.overruns,
+                f"{who} waits {wait} s, above the limit of {limit} s",
             )
 
     def _has_its_turn(self, move: Move, bottle: _Bottle) -> None:
@@ -180,7 +203,15 @@ class _Replay:
         sample, step = bottle.sample, bottle.steps.pop(0)
         is_open = bottle.cap_at is not None
         self.stays.append(
-            Stay(move.sample, move.source, bottle.arrived, bottle.ready, move.start, is_open)
+            Stay(
+                move.sample,
+                move.source,
+                bottle.arrived,
+                bottle.ready,
+                move.start,
+                is_open,
+                bottle.max_wait,
+            )
         )
         self.taken[self._positions(move.source, sample.size)] -= 1
         self.taken[self._positions(move.target, sample.size)] += 1
@@ -191,6 +222,7 @@ class _Replay:
             bottle.cap_at = move.target if step.cap == "off" else None
         bottle.station, bottle.moved = move.target, True
         bottle.arrived, bottle.ready = move.end, move.end + step.seconds
+        bottle.max_wait = step.max_wait
         self.arm_loaded += move.end - move.start
         self.arm_empty += self._empty_travel(move.source)
         self.arm_at, self.arm_free = move.target, move.end

@@ -17,6 +17,8 @@ class Stay:
     leave: int
     open: bool
     """The bottle has no cap while it waits."""
+    max_wait: int | None = None
+    """The longest wait that its step allows."""
 
     @property
     def open_wait(self) -> int:

@@ -46,6 +46,8 @@ class Step:
     """"off" leaves the cap in a holder there; "on" must be done where the cap was left."""
     usual: str | None = None
     """The fixed station of the legacy rule; the first of `stations` if not given."""
+    max_wait: int | None = None
+    """The longest wait from the end of the task to the pick-up."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +62,7 @@ class Sample:
     """The steps still to do, in each order that is allowed. `((),)` is straight to the target.
 
     Greedy prefers the first route and the legacy rule the last. Routes may differ in length.
+    Moves that fit several routes mean the first of them.
     """
     size: int = 0
     urgency: int = 0
@@ -72,6 +75,8 @@ class Sample:
     """It has left the entry, so strict urgency no longer holds it back."""
     turn: int = 0
     """How many bottles of its size must leave `source` before it can be there to pick up."""
+    max_wait: int | None = None
+    """The longest wait from `ready` to the pick-up at `source`."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from planner.problem import Problem, ProblemError, Sample, Station
 MAX_STATIONS = 200
 MAX_SAMPLES = 2_000
 MAX_URGENCIES = 100
-MAX_ROUTES = 24
+MAX_ROUTES = 1_000
 MAX_STEPS = 100
 MAX_MOVES = 20_000
 MAX_CHOICES = 200_000
@@ -75,6 +75,7 @@ def _validate_sample(sample: Sample, names: Collection[str]) -> None:
     _known(owner, (sample.source, sample.target), names)
     _known(owner, [] if sample.cap_at is None else [sample.cap_at], names)
     _seconds(owner, abs(sample.ready))
+    _seconds(owner, sample.max_wait or 0)
     if not sample.routes:
         raise ProblemError(f"{owner} has no route")
     if not 0 <= sample.turn < MAX_SAMPLES:
@@ -85,6 +86,7 @@ def _validate_sample(sample: Sample, names: Collection[str]) -> None:
                 raise ProblemError(f"{owner} has a step with no station")
             _known(owner, step.stations, names)
             _seconds(owner, step.seconds)
+            _seconds(owner, step.max_wait or 0)
 
 
 def _at_most(limit: int, count: int, what: str) -> None:
