@@ -1,31 +1,33 @@
 """What requests and answers have in common."""
 
 import json
-import re
 from collections.abc import Callable, Coroutine, Iterable
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Path, Request, Response
 from fastapi.routing import APIRoute
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, RootModel
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    RootModel,
+    ValidationInfo,
+)
 
 from supervisor.api.limits import PAGE_ITEMS
+from supervisor.cell.lab import Lab
 from supervisor.files.documents import read_document
-from supervisor.files.values import TIME_FORM
+from supervisor.files.keys import MAX_KEY_LENGTH, checked_key
+from supervisor.files.moments import TIME_FORM, moment, with_real_zone
 
 T = TypeVar("T")
 _AnyJson = RootModel[Any]
 
 # Control characters, line and paragraph separators, and the marks that make text read backwards.
 UNPRINTABLE = r"\u0000-\u001f\u007f-\u009f\u2028-\u202e\u2066-\u2069"
-_UNPRINTABLE = re.compile(rf"[{UNPRINTABLE}\ud800-\udfff]")
-
-
-def _printable(text: str) -> str:
-    if found := _UNPRINTABLE.search(text):
-        raise ValueError(f"it should be printable text, and holds U+{ord(found[0]):04X}")
-    return text
 
 
 def whole(number: object) -> object:
@@ -38,20 +40,26 @@ def whole(number: object) -> object:
 def _with_zone(text: object) -> datetime:
     """Pydantic by itself would take a number, or digits, for seconds since 1970."""
     try:
-        moment = datetime.fromisoformat(text.upper() if isinstance(text, str) else "")
+        read = datetime.fromisoformat(text.upper() if isinstance(text, str) else "")
     except ValueError:
         raise ValueError(f"this is not a date and time: {TIME_FORM}") from None
-    if moment.tzinfo is None:
+    if read.tzinfo is None:
         raise ValueError(f"the time has no zone: {TIME_FORM}")
-    if (moment.utcoffset() or timedelta()).total_seconds() % 60:
-        raise ValueError(f"a zone has no seconds: {TIME_FORM}")
-    return moment
+    return with_real_zone(read)
+
+
+def _in_the_lab(text: object, validation: ValidationInfo) -> datetime:
+    return moment(text if isinstance(text, str) else "", validation.context or Lab())
 
 
 _PRINTABLE = Field(json_schema_extra={"pattern": f"^[^{UNPRINTABLE}]*$"})
-Key = Annotated[str, Field(min_length=1, max_length=128), _PRINTABLE, AfterValidator(_printable)]
+Key = Annotated[
+    str, Field(min_length=1, max_length=MAX_KEY_LENGTH), _PRINTABLE, AfterValidator(checked_key)
+]
 Reason = Annotated[str, Field(max_length=256)]
 Moment = Annotated[datetime, BeforeValidator(_with_zone)]
+LabMoment = Annotated[datetime, BeforeValidator(_in_the_lab)]
+"""Read as in a table. The context of the validation is the `Lab`."""
 RackPosition = Annotated[int, Field(ge=1, lt=10**6, examples=[37]), BeforeValidator(whole)]
 Urgency = Annotated[
     int, Field(ge=0, le=2, description="0 goes first", examples=[0]), BeforeValidator(whole)

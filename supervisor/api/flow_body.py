@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from fastapi import HTTPException
 from pydantic import Field, ValidationError
 
-from supervisor.api.bodies import Body, Key, Moment, RackPosition, Urgency, parse_json
+from supervisor.api.bodies import Body, Key, LabMoment, RackPosition, Urgency, parse_json
 from supervisor.api.error_responses import flaw_of
 from supervisor.api.limits import FLOW_ROWS, JSON_FLOW_BYTES
+from supervisor.cell.lab import Lab
 from supervisor.errors import Flaw, InputError
 from supervisor.files import worklists
+from supervisor.files.table import Ignored
 from supervisor.state.sample import Registration
 
 
@@ -18,7 +20,9 @@ class NewSample(Body):
     type: Key = Field(description="The code of a sample type")
     position: RackPosition | None = Field(default=None, description="If it is in the rack already")
     urgency: Urgency | None = Field(default=None, description="By default that of its type")
-    sampled_at: Moment | None = Field(default=None, description="With its zone")
+    sampled_at: LabMoment | None = Field(
+        default=None, description="Without a zone, it is in the lab's"
+    )
 
 
 class Flow(Body):
@@ -35,9 +39,10 @@ class Rows:
 
     good: dict[int, Registration] = field(default_factory=dict)
     flaws: list[Flaw] = field(default_factory=list)
+    ignored: Ignored = field(default_factory=Ignored)
 
 
-def read_json(body: bytes) -> Rows:
+def read_json(body: bytes, lab: Lab) -> Rows:
     if len(body) > JSON_FLOW_BYTES:
         raise HTTPException(413, f"a flow in JSON may have {JSON_FLOW_BYTES} bytes")
     try:
@@ -48,13 +53,13 @@ def read_json(body: bytes) -> Rows:
     rows = Rows()
     for row, sample in enumerate(samples, start=1):
         try:
-            rows.good[row] = Registration(**vars(NewSample.model_validate(sample)))
+            rows.good[row] = Registration(**vars(NewSample.model_validate(sample, context=lab)))
         except ValidationError as error:
             rows.flaws += _flaws(error, row)
     return rows
 
 
-def read_worklist(body: bytes) -> Rows:
+def read_worklist(body: bytes, lab: Lab) -> Rows:
     rows = Rows()
 
     def keep(r: worklists.WorklistRow) -> None:
@@ -62,7 +67,7 @@ def read_worklist(body: bytes) -> Rows:
         rows.good[r.row] = Registration(r.id, r.type, r.position, r.urgency, r.sampled_at)
 
     try:
-        worklists.read_worklist(body, keep)
+        rows.ignored = worklists.read_worklist(body, lab, keep).ignored
     except InputError as error:
         if not rows.good or not error.flaws:
             raise

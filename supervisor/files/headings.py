@@ -10,6 +10,8 @@ from supervisor.errors import Flaw, InputError
 from supervisor.files.text import fold
 
 SAME_WORD = {"temps": "tps"} | dict.fromkeys(("sec", "secs", "seconds", "secondes"), "s")
+FILLERS = {"n", "no", "nr", "num", "numero", "number", "d", "de", "du", "l", "la", "of", "the"}
+"""`N° de position` is `Position`."""
 OTHER_TIME_UNITS = {"min", "mins", "mn", "minute", "minutes", "h", "hours", "heures", "ms"}
 LONGEST_HEADING = 64
 MISSPELT_FROM = 0.82
@@ -28,6 +30,9 @@ class Layout:
 
     def known_headings(self, values: list[str]) -> int:
         return len({self._field_for.get(_words(value)) for value in values if value} - {None})
+
+    def has_required(self, values: list[str]) -> bool:
+        return {self._field_for.get(_words(value)) for value in values} >= {*self.required}
 
     def columns(self, row: int, headings: list[str]) -> dict[str, int]:
         """The index of each field that this row heads. Other columns are left aside."""
@@ -75,4 +80,5 @@ def _words(heading: str) -> str:
     if len(heading) > LONGEST_HEADING:
         return ""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
-    return " ".join(SAME_WORD.get(word, word) for word in fold(spaced).split())
+    words = (word for word in fold(spaced).split() if word not in FILLERS)
+    return " ".join(SAME_WORD.get(word, word) for word in words)

@@ -2,19 +2,18 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeVar
 
 from supervisor.errors import Flaw, InputError
+from supervisor.files.containers import ZIP_MARK, check_container, check_line_ends
 from supervisor.files.delimited import read_delimited
 from supervisor.files.headings import Layout
+from supervisor.files.keys import AS_TEXT, key_in_csv, key_in_table
 from supervisor.files.limits import MAX_TITLE_ROWS, MAX_VALUE_LENGTH, check_bytes
 from supervisor.files.sheet import Sheet
 from supervisor.files.text import decode, shortened
-
-ZIP_MARK = b"PK\x03\x04"
-OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 Item = TypeVar("Item")
 
@@ -33,6 +32,27 @@ class Row:
     values: dict[str, str]
     headings: dict[str, str]
     doubts: dict[str, str]
+    labels: dict[str, str | None]
+    dates: frozenset[str]
+    is_of_a_workbook: bool
+
+    def id(self, field: str) -> str:
+        """As a person sees it: the number 412 may show as E-00412, and 2026.1 as 2026.10."""
+        label = self.labels.get(field, self.values.get(field, ""))
+        if label is None:
+            raise self.error(field, f"its number format hides how this is written: {AS_TEXT}")
+        return replace(self, values={field: label})._key(field)
+
+    def code(self, field: str) -> str:
+        """Like an id, but 26 is 26 even under a format for amounts, such as 26.00."""
+        return self._key(field) if self.values.get(field, "").isdecimal() else self.id(field)
+
+    def _key(self, field: str) -> str:
+        return self.required(field, key_in_table if self.is_of_a_workbook else key_in_csv)
+
+    def when(self, field: str, parse: Callable[[str], Item]) -> Item | None:
+        """Like `optional`, for a column in which a workbook's own dates are welcome."""
+        return replace(self, dates=frozenset()).optional(field, parse)
 
     def required(self, field: str, parse: Callable[[str], Item]) -> Item:
         value = self.optional(field, parse)
@@ -47,6 +67,8 @@ class Row:
             raise self.error(field, f"a value has at most {MAX_VALUE_LENGTH} characters")
         if field in self.doubts:
             raise self.error(field, self.doubts[field])
+        if field in self.dates:
+            raise self.error(field, f"the spreadsheet holds this as a date or time: {AS_TEXT}")
         try:
             return parse(text) if text else None
         except ValueError as error:
@@ -57,10 +79,39 @@ class Row:
         return RowError(Flaw(message, self.number, heading, shortened(value)))
 
 
-def read_table(data: bytes, layout: Layout, read_row: Callable[[Row], Item]) -> list[Item]:
+@dataclass(frozen=True, slots=True)
+class Ignored:
+    """What a file holds besides its table."""
+
+    columns: tuple[str, ...] = ()
+    """By heading, or as `column 3` for values that have none."""
+    sheets: tuple[str, ...] = ()
+
+
+class Items(list[Item]):
+    """One for each row."""
+
+    ignored = Ignored()
+
+
+def read_table(data: bytes, layout: Layout, read_row: Callable[[Row], Item]) -> Items[Item]:
     """Every row of a CSV, TSV or xlsx file, or else a refusal with one flaw for each bad row."""
-    table = _find_table(_sheets(data, layout), layout)
-    items, flaws = [], []
+    check_bytes(data)
+    check_container(data)
+    sheets: list[Sheet] = []
+    try:
+        sheets = _sheets(data, layout)
+        table = _find_table(sheets, layout)
+        if not table.numbers:
+            raise InputError(f"the {layout.name} has no row under its headings")
+    except InputError as error:
+        values = [value for sheet in sheets for row in sheet.rows.values() for value in row]
+        if not sheets or layout.known_headings(values) < len(values):
+            check_line_ends(data, error)
+        raise
+    items, flaws = Items[Item](), []
+    others = (s.name for s in sheets if s is not table.sheet and (s.rows or s.hidden))
+    items.ignored = Ignored(table.ignored_columns(), tuple(others))
     first_with: dict[tuple[str, object], int] = {}
     for number in table.numbers:
         try:
@@ -77,8 +128,6 @@ def read_table(data: bytes, layout: Layout, read_row: Callable[[Row], Item]) -> 
     if flaws:
         count = "1 bad row" if len(flaws) == 1 else f"{len(flaws)} bad rows"
         raise InputError(f"the {layout.name} has {count}", flaws)
-    if not items:
-        raise InputError(f"the {layout.name} has no row under its headings")
     return items
 
 
@@ -86,7 +135,8 @@ class _Table:
     """A sheet from its headings down."""
 
     def __init__(self, sheet: Sheet, top: int, layout: Layout) -> None:
-        self._sheet = sheet
+        self.sheet = sheet
+        self._top = top
         self._headings = [" ".join(heading.split()) for heading in sheet.rows[top]]
         self._columns = layout.columns(top, self._headings)
         self._width = max(index for index, heading in enumerate(self._headings) if heading) + 1
@@ -100,7 +150,8 @@ class _Table:
         self._usual_length = max(lengths, key=lengths.__getitem__, default=0)
 
     def row(self, number: int) -> Row:
-        values, doubts = self._sheet.rows[number], self._sheet.doubts
+        sheet = self.sheet
+        values, doubts, labels = sheet.rows[number], sheet.doubts, sheet.labels
         self._check_shape(number, values)
         columns = self._columns.items()
         return Row(
@@ -108,6 +159,18 @@ class _Table:
             {field: values[index] for field, index in columns},
             {field: self._headings[index] for field, index in columns},
             {field: doubts[number, index] for field, index in columns if (number, index) in doubts},
+            {field: labels[number, index] for field, index in columns if (number, index) in labels},
+            frozenset(field for field, index in columns if (number, index) in sheet.dates),
+            sheet.is_of_a_workbook,
+        )
+
+    def ignored_columns(self) -> tuple[str, ...]:
+        rows = (values for number, values in self.sheet.rows.items() if number >= self._top)
+        filled = {index for values in rows for index, value in enumerate(values) if value}
+        headings = dict(enumerate(self._headings))
+        return tuple(
+            headings.get(index, "")[:MAX_VALUE_LENGTH] or f"column {index + 1}"
+            for index in sorted(filled - {*self._columns.values()})
         )
 
     def _holds_data(self, values: list[str]) -> bool:
@@ -129,12 +192,6 @@ class _Table:
 
 
 def _sheets(data: bytes, layout: Layout) -> list[Sheet]:
-    check_bytes(data)
-    if data.startswith(OLD_OFFICE_MARK):
-        raise InputError(
-            "an old .xls workbook, or one with a password, cannot be read: "
-            "save it as .xlsx or CSV, without a password"
-        )
     if data.startswith(ZIP_MARK):
         # openpyxl takes longer to load than a CSV file takes to read.
         from supervisor.files.workbook import read_workbook
@@ -165,9 +222,11 @@ def _find_table(sheets: list[Sheet], layout: Layout) -> _Table:
 
 
 def _headed(sheets: list[Sheet], layout: Layout) -> Iterator[tuple[Sheet, int]]:
-    """Each sheet with known headings, and the first row that has most of them."""
+    """Each sheet with known headings, and the first row that has all it needs, or else most."""
     for sheet in sheets:
-        candidates = islice(sheet.rows.items(), MAX_TITLE_ROWS + 1)
-        known = {number: layout.known_headings(values) for number, values in candidates}
+        candidates = dict(islice(sheet.rows.items(), MAX_TITLE_ROWS + 1))
+        known = {number: layout.known_headings(values) for number, values in candidates.items()}
+        # A later row with more would turn the rows before it into a title, and lose them.
+        whole = (n for n, values in candidates.items() if known[n] and layout.has_required(values))
         if any(known.values()):
-            yield sheet, max(known, key=known.__getitem__)
+            yield sheet, next(whole, max(known, key=known.__getitem__))

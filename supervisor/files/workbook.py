@@ -5,17 +5,22 @@ import re
 import warnings
 from copy import copy
 from dataclasses import dataclass, field
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
+from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import is_datetime
 from openpyxl.utils.cell import coordinate_to_tuple
+from openpyxl.utils.escape import unescape
 from openpyxl.worksheet.cell_range import CellRange
-from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.xml.constants import REL_NS, SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
 from supervisor.errors import InputError
+from supervisor.files.containers import SAVE_AGAIN, check_archive_names
+from supervisor.files.keys import AS_TEXT
 from supervisor.files.limits import (
     MAX_COLUMNS,
     MAX_ROWS,
@@ -23,14 +28,15 @@ from supervisor.files.limits import (
     MAX_XML_ELEMENTS,
     check_extent,
 )
+from supervisor.files.number_formats import EXACT_DIGITS, shown_number, shown_text
 from supervisor.files.sheet import Sheet
 
-ROW, CELL, FORMULA, VALUE, INLINE, MERGE = (
-    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "c", "f", "v", "is", "mergeCell")
+ROW, CELL, FORMULA, VALUE, INLINE, MERGE, SHARED = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "c", "f", "v", "is", "mergeCell", "si")
 )
-EXACT_DIGITS = 15
-AS_TEXT = "format it as text and type it again"
-SAVE_AGAIN = "save it as .xlsx or CSV"
+STRICT_MARK = b"http://purl.oclc.org/ooxml/"
+STRICT_NAMESPACES = {b"spreadsheetml/main": SHEET_MAIN_NS, b"officeDocument/relationships": REL_NS}
+HALF_A_SECOND = timedelta(seconds=0.5)
 
 
 @dataclass(slots=True)
@@ -43,12 +49,28 @@ class _Survey:
     merged: list[CellRange] = field(default_factory=list)
 
 
+class _Reader(ExcelReader):
+    def read_strings(self) -> None:
+        """openpyxl's own undoes one escape, after which the others cannot be told from text."""
+        package: Any = self.package
+        if listed := package.find(SHARED_STRINGS):
+            with self.archive.open(listed.PartName[1:]) as part:
+                for _, element in iterparse(part):
+                    if element.tag == SHARED:
+                        text: Any = Text.from_tree(element)
+                        self.shared_strings.append(text.content)
+                        element.clear()
+
+
 def read_workbook(data: bytes) -> list[Sheet]:
-    """The sheets that are not hidden."""
+    """Of a hidden sheet, only the name."""
     try:
         with ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             _check_archive(archive)
-            return _sheets(data, archive)
+            if STRICT_MARK not in archive.read("_rels/.rels"):
+                return _sheets(data, archive)
+            usual = _from_strict(archive)
+            return _sheets(usual, ZipFile(io.BytesIO(usual)))
     except InputError:
         raise
     except Exception as error:
@@ -57,11 +79,7 @@ def read_workbook(data: bytes) -> list[Sheet]:
 
 
 def _check_archive(archive: ZipFile) -> None:
-    names = archive.namelist()
-    if "content.xml" in names:
-        raise InputError(f"an OpenDocument file (.ods) cannot be read: {SAVE_AGAIN}")
-    if not any(name.startswith("xl/") and name.endswith("workbook.xml") for name in names):
-        raise InputError(f"this archive is not an .xlsx workbook: {SAVE_AGAIN}")
+    check_archive_names(archive.namelist())
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         limit = MAX_UNPACKED_BYTES // 10**6
         raise InputError(f"the workbook unpacks to more than the limit of {limit} MB")
@@ -87,8 +105,20 @@ def _unpacked(archive: ZipFile, part: ZipInfo) -> bytes:
     return content
 
 
+def _from_strict(archive: ZipFile) -> bytes:
+    """For a table, Strict Open XML differs only in its namespaces."""
+    usual = io.BytesIO()
+    with ZipFile(usual, "w") as copied:
+        for name in archive.namelist():
+            content = archive.read(name)
+            for strict, transitional in STRICT_NAMESPACES.items():
+                content = content.replace(STRICT_MARK + strict, transitional.encode())
+            copied.writestr(name, content.replace(b' conformance="strict"', b""))
+    return usual.getvalue()
+
+
 def _sheets(data: bytes, archive: ZipFile) -> list[Sheet]:
-    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    reader = _Reader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     reader.read()
     # Programs that cannot calculate store 0 for each formula, and ask Excel to do it on loading.
     settings = archive.read(reader.parser.workbook_part_name)
@@ -99,6 +129,8 @@ def _sheets(data: bytes, archive: ZipFile) -> list[Sheet]:
         if worksheet.sheet_state == "visible":
             with archive.open(parts[worksheet.title]) as part:
                 sheets.append(_sheet(worksheet, _survey(part, zero_is_unknown)))
+        else:
+            sheets.append(Sheet({}, worksheet.title, hidden=True))
     return sheets
 
 
@@ -133,9 +165,7 @@ def _sheet(worksheet: Any, survey: _Survey) -> Sheet:
         values = [""] * survey.width
         for index, entry in enumerate(entries):
             if entry.value is not None:
-                values[index] = _shown(entry.value, entry.number_format)
-                if doubt := _doubt(entry):
-                    sheet.doubts[row, index] = doubt
+                values[index] = _read_entry(entry, sheet, (row, index))
         if any(values):
             sheet.rows[row] = values
     for row, column in survey.uncalculated:
@@ -145,23 +175,35 @@ def _sheet(worksheet: Any, survey: _Survey) -> Sheet:
     return sheet
 
 
-def _shown(value: object, number_format: str) -> str:
+def _read_entry(entry: Any, sheet: Sheet, place: tuple[int, int]) -> str:
+    """Its text. What else is known of it is noted in the sheet."""
+    value = entry.value
     if isinstance(value, bool):
         return str(value).upper()
-    if isinstance(value, int | float) and value == int(value):
-        digits = len(number_format) if set(number_format) == {"0"} else 0
-        return str(int(value)).zfill(digits)
-    return format(value, f".{EXACT_DIGITS}g" if isinstance(value, float) else "").strip()
-
-
-def _doubt(entry: Any) -> str | None:
+    if isinstance(value, date | time | timedelta):
+        sheet.dates.add(place)
+        return _date_text(value, entry.number_format)
+    if isinstance(value, int | float):
+        if abs(value) >= 10**EXACT_DIGITS:
+            sheet.doubts[place] = f"the spreadsheet has rounded this long number: {AS_TEXT}"
+        shown = shown_number(value, entry.number_format)
+        if shown.label != shown.amount:
+            sheet.labels[place] = shown.label
+        return shown.amount
     if entry.data_type == "e":
-        return "the spreadsheet shows an error here"
-    if isinstance(entry.value, date | time | timedelta):
-        return f"the spreadsheet holds this as a date or time, without a zone: {AS_TEXT}"
-    if isinstance(entry.value, int | float) and abs(entry.value) >= 10**EXACT_DIGITS:
-        return f"the spreadsheet has rounded this long number: {AS_TEXT}"
-    return None
+        sheet.doubts[place] = "the spreadsheet shows an error here"
+    # `_x000D_` is the format's escape, and a character past U+FFFF takes two of them.
+    text = unescape(str(value)).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return shown_text(text, entry.number_format).strip() if text.strip() else ""
+
+
+def _date_text(value: date | time | timedelta, number_format: str) -> str:
+    if not isinstance(value, datetime):
+        return str(value)
+    if value.time() == time() and is_datetime(number_format.lower()) == "date":
+        return str(value.date())
+    # A workbook counts in fractions of a day, so 08:30 may come back as 08:29:59.999.
+    return str((value + HALF_A_SECOND).replace(microsecond=0))
 
 
 def _copy_merged_down(sheet: Sheet, merged: list[CellRange]) -> None:
@@ -175,3 +217,7 @@ def _copy_merged_down(sheet: Sheet, merged: list[CellRange]) -> None:
                 sheet.rows[row][index] = sheet.rows[first][index]
                 if (first, index) in sheet.doubts:
                     sheet.doubts[row, index] = sheet.doubts[first, index]
+                if (first, index) in sheet.labels:
+                    sheet.labels[row, index] = sheet.labels[first, index]
+                if (first, index) in sheet.dates:
+                    sheet.dates.add((row, index))

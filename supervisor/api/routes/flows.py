@@ -1,17 +1,28 @@
 """The route that registers samples."""
 
+import re
+from dataclasses import replace
+from functools import partial
+
 from fastapi import APIRouter, Request, Response
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from supervisor.api.access import Lims, Service
 from supervisor.api.flow_body import Rows, read_json, read_worklist
 from supervisor.api.limits import BODY_BYTES
-from supervisor.api.uploads import read_aside, table_content
+from supervisor.api.uploads import Uploaded, is_form, passed_over, read_aside, table_content
 from supervisor.api.views.sample import SampleSummary, summary
 from supervisor.api.views.snapshot import Snapshot
+from supervisor.cell.lab import Lab
+from supervisor.files.containers import ZIP_MARK
+from supervisor.files.keys import without_decimals
+from supervisor.service import Supervisor
+from supervisor.store.sample_types import list_types
 
 router = APIRouter(tags=["samples"])
 
+JSON_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*(\{(?!\\rtf)|\[[\0\s]*[{\]])")
+"""In any encoding of Unicode. No worklist starts so."""
 EXAMPLE = {
     "samples": [
         {"id": "L-1", "type": "26", "position": 37},
@@ -24,7 +35,7 @@ CONTENT = {
 }
 
 
-class Registered(BaseModel):
+class Registered(Uploaded):
     registered: int = Field(description="How many of the samples were new")
     samples: list[SampleSummary] = Field(
         description="Those of the flow that are unfinished. `expected_end` is null here"
@@ -45,17 +56,40 @@ async def register_flow(
 
     A known `id` with other content is a 409. The body is JSON, or a worklist as CSV, TSV or xlsx.
     """
-    rows = await _rows(request)
+    rows = await _rows(request, Lab())
+    await _match_codes(rows, supervisor)
     new = await supervisor.register(rows.good, bearer.name, rows.flaws)
     response.status_code = 201 if new else 200
     snapshot = Snapshot(supervisor, with_forecast=False)
     active = (snapshot.state.samples.get(asked.id) for asked in rows.good.values())
-    return Registered(registered=new, samples=[summary(s, snapshot) for s in active if s])
+    return Registered(
+        registered=new,
+        samples=[summary(s, snapshot) for s in active if s],
+        **passed_over(rows.ignored),
+    )
 
 
-async def _rows(request: Request) -> Rows:
+async def _rows(request: Request, lab: Lab) -> Rows:
     body = await request.body()
-    # `curl -d` calls JSON a form, and no worklist starts with a brace.
-    if "json" not in request.headers.get("content-type", "") and body.lstrip()[:1] != b"{":
-        return await read_aside(request, read_worklist)
-    return read_json(body) if len(body) <= BODY_BYTES else await read_aside(request, read_json)
+    if is_form(request):
+        return await read_aside(request, partial(_read_either, lab=lab))
+    called_json = "json" in request.headers.get("content-type", "")
+    # `curl -d` calls JSON a form.
+    if (called_json and not body.startswith(ZIP_MARK)) or JSON_START.match(body):
+        read = partial(read_json, lab=lab)
+        return read(body) if len(body) <= BODY_BYTES else await read_aside(request, read)
+    return await read_aside(request, partial(read_worklist, lab=lab))
+
+
+def _read_either(file: bytes, lab: Lab) -> Rows:
+    return (read_json if JSON_START.match(file) else read_worklist)(file, lab)
+
+
+async def _match_codes(rows: Rows, supervisor: Supervisor) -> None:
+    """Type 26.0 is type 26, unless the lab has one of just that code."""
+    if all(without_decimals(asked.type) == asked.type for asked in rows.good.values()):
+        return
+    codes = {treatment.code for treatment, _ in await supervisor.database.browse(list_types)}
+    for row, asked in rows.good.items():
+        if asked.type not in codes and without_decimals(asked.type) in codes:
+            rows.good[row] = replace(asked, type=without_decimals(asked.type))

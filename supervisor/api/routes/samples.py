@@ -106,7 +106,8 @@ async def fail_task(sample_id: Id, supervisor: Service, bearer: Operator) -> Sam
 
 
 async def _find(supervisor: Service, sample_id: str) -> Sample:
-    if sample := await supervisor.find(sample_id):
+    """An id is registered without the blanks around it, but one of release 1.0.0 may have them."""
+    if sample := await supervisor.find(sample_id) or await supervisor.find(sample_id.strip(" ")):
         return sample
     raise NotFoundError(f"there is no sample {sample_id!r}")
 
@@ -114,6 +115,6 @@ async def _find(supervisor: Service, sample_id: str) -> Sample:
 async def _act(
     supervisor: Service, sample_id: str, action: Callable[..., list[Event]], actor: str
 ) -> SampleView:
-    await _find(supervisor, sample_id)
+    sample_id = (await _find(supervisor, sample_id)).id
     await supervisor.act(partial(action, sample_id=sample_id), actor)
     return view(await _find(supervisor, sample_id), Snapshot(supervisor))

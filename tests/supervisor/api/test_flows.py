@@ -81,7 +81,7 @@ def test_a_bad_value_is_refused_by_row_and_field(lab, field, value):
 
 @pytest.mark.parametrize(
     "sample_id",
-    ["26/03/7", "Échantillon n°\u00a04", "100%", "%2F", "a/load", "/", "a//../b", " ", "é" * 128],
+    ["26/03/7", "Échantillon n°\u00a04", "100%", "%2F", "a/load", "/", "a//../b", "é" * 128],
 )
 def test_an_id_is_any_printable_text(lab, sample_id):
     assert lab.flow({"id": sample_id, "type": "both"}).status_code == 201

@@ -12,7 +12,7 @@ def save(lab, code, **changes):
 
 def test_a_table_is_imported_listed_and_exported_unchanged(lab):
     table = (EXAMPLES / "monday.csv").read_bytes()
-    assert lab.api.post("/sample-types/import", content=table).json() == {"imported": 56}
+    assert lab.api.post("/sample-types/import", content=table).json()["imported"] == 56
     exported = read_treatments(lab.api.get("/sample-types.csv").content, sicp())
     assert set(read_treatments(table, sicp())) <= set(exported)
     codes, cursor = [], ""

@@ -3,8 +3,11 @@ from datetime import date, time
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
+import xlsxwriter
 
+from supervisor.errors import InputError
 from supervisor.files.limits import MAX_UNPACKED_BYTES
+from supervisor.files.worklists import read_worklist
 from tests.supervisor.files.tables import (
     ACID,
     BRINE,
@@ -93,6 +96,63 @@ def test_a_code_keeps_the_zeros_that_its_format_shows():
     book = with_values()
     book.active["A2"].number_format = "00000"
     assert read(saved(book))[0].code == "00124"
+
+
+def formatted(value, number_format):
+    book = workbook(["id,type", "x,26"])
+    book.active["A2"] = value
+    for entry in book.active[2]:
+        entry.number_format = number_format
+    return saved(book)
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format", "seen"),
+    [
+        (412, '"E-"00000', "E-00412"),
+        (2026013, r"0000\-000", "2026-013"),
+        (12345678, "00-00", "123456-78"),
+        (2026.1, "0.00", "2026.10"),
+        (2026.125, "0.0#", "2026.13"),
+        (412, '[Blue]"L"General_)', "L412"),
+        (412, "#,##0", "412"),
+        (-7, '0;"R"00', "R07"),
+        (0.5, "0%", "50%"),
+        (123456789012, "General", "123456789012"),
+        ("412", '"E-"@', "E-412"),
+    ],
+)
+def test_an_id_is_what_its_format_shows(value, number_format, seen):
+    assert read_worklist(formatted(value, number_format))[0].id == seen
+
+
+@pytest.mark.parametrize("number_format", ["#,##0", "0.00E+00", "# ?/?", "[>99]0;00", ";;;", "0,"])
+def test_an_id_that_cannot_be_told_from_its_format_is_refused(number_format):
+    with pytest.raises(InputError, match="row 2, id"):
+        read_worklist(formatted(15023, number_format))
+
+
+@pytest.mark.parametrize("number_format", ["0.000", "#,##0", '#,##0" s"', "0.00E+00", "_(* 0_);;-"])
+def test_a_format_for_amounts_changes_no_time(number_format):
+    book = with_values(E2=1000)
+    for place in ("E2", "E3"):
+        book.active[place].number_format = number_format
+    assert [treatment.cool_s for treatment in read(saved(book))] == [1000, 0]
+
+
+def test_a_time_that_shows_as_minutes_is_not_taken_for_seconds():
+    book = with_values(E2=20)
+    book.active["E2"].number_format = '0" min"'
+    assert places(refusal(saved(book))) == [(2, "cool_s", "20 min")]
+
+
+def test_escapes_in_shared_text_are_undone_once():
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data) as book:
+        sheet = book.add_worksheet()
+        for row, text in enumerate(["id", "A\r", "B_x000D_", "x005F_"]):
+            sheet.write_row(row, 0, [text, "26" if row else "type"])
+    assert [row.id for row in read_worklist(data.getvalue())] == ["A", "B_x000D_", "x005F_"]
 
 
 def test_a_time_merged_over_rows_holds_for_each():
