@@ -1,8 +1,8 @@
 """Which column of a table holds which field."""
 
+import dataclasses
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -18,7 +18,7 @@ MISSPELT_FROM = 0.82
 """How alike, from 0 to 1, a heading and a known one are when one is a slip for the other."""
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Layout:
     """The columns of one kind of table."""
 
@@ -27,12 +27,15 @@ class Layout:
     """Each field's headings besides its own name, the lab's usual one first."""
     required: tuple[str, ...]
     unique: tuple[str, ...]
+    in_place_of: Mapping[str, tuple[str, ...]] = dataclasses.field(default_factory=dict)
+    """The required fields that may be left out of a table that has this one."""
 
     def known_headings(self, values: list[str]) -> int:
         return len({self._field_for.get(_words(value)) for value in values if value} - {None})
 
     def has_required(self, values: list[str]) -> bool:
-        return {self._field_for.get(_words(value)) for value in values} >= {*self.required}
+        given = {self._field_for.get(_words(value)) for value in values}
+        return given >= self._required_beside(given)
 
     def columns(self, row: int, headings: list[str]) -> dict[str, int]:
         """The index of each field that this row heads. Other columns are left aside."""
@@ -48,7 +51,8 @@ class Layout:
             else:
                 columns[field] = index
         absent = (field for field in self.spellings if field not in columns)
-        flaws += filter(None, (self._absence(field, row, others) for field in absent))
+        required = self._required_beside(columns)
+        flaws += filter(None, (self._absence(f, f in required, row, others) for f in absent))
         if flaws:
             raise InputError(f"the headings of the {self.name} are wrong", flaws)
         return columns
@@ -61,7 +65,11 @@ class Layout:
             for spelling in (field, *spellings)
         }
 
-    def _absence(self, field: str, row: int, others: dict[str, str]) -> Flaw | None:
+    def _required_beside(self, given: Container[str | None]) -> set[str]:
+        replaced = (fields for field, fields in self.in_place_of.items() if field in given)
+        return {*self.required}.difference(*replaced)
+
+    def _absence(self, field: str, required: bool, row: int, others: dict[str, str]) -> Flaw | None:
         """Even an optional column is not passed over where a heading seems to be meant for it."""
         names = f"{field!r} or {self.spellings[field][0]!r}"
         for words, heading in others.items():
@@ -71,7 +79,7 @@ class Layout:
                 if in_seconds != words:
                     return Flaw(f"times must be in seconds, under {names}", row, heading)
                 return Flaw(f"is this {names}? Spell it so, or rename the column", row, heading)
-        if field in self.required:
+        if required:
             return Flaw(f"the column is missing: add {names}", row, field)
         return None
 
