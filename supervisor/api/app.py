@@ -1,6 +1,7 @@
 """The web application of one supervisor."""
 
 import asyncio
+import ssl
 from functools import cache, partial
 from importlib.metadata import version
 
@@ -52,12 +53,16 @@ def routes_only() -> FastAPI:
     return app
 
 
-def create_app(supervisor: Supervisor, requests_per_second: int = REQUESTS_PER_SECOND) -> FastAPI:
+def create_app(
+    supervisor: Supervisor,
+    requests_per_second: int = REQUESTS_PER_SECOND,
+    trusted: ssl.SSLContext | None = None,
+) -> FastAPI:
     """Webhooks are only sent while the caller runs `app.state.dispatch`."""
     app = routes_only()
     shared = app.state
     shared.supervisor = supervisor
-    shared.dispatch = Dispatch(supervisor)
+    shared.dispatch = Dispatch(supervisor, trusted)
     shared.metrics = Metrics(supervisor, shared.dispatch)
     shared.token_cache = TokenCache(supervisor.database)
     shared.read_queue = ReadQueue(supervisor.journal)

@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
@@ -10,7 +11,7 @@ import typer
 
 from supervisor.cli.options import JsonOption
 from supervisor.cli.service import DataFolder, NewDataFolder
-from supervisor.errors import InputError
+from supervisor.errors import InputError, StoreError
 from supervisor.roles import Role
 
 if TYPE_CHECKING:
@@ -98,7 +99,13 @@ def _meant(which: str, bearers: "list[Bearer]") -> int:
 
 def _in_store(data: Path, change: "Callable[[Connection], T]") -> T:
     from supervisor.store.database import Database
+    from supervisor.store.folder import FILE_NAME
+    from supervisor.store.lock import sole_use
+    from supervisor.store.upgrade import is_outdated
 
-    # An older supervisor may be running on it, so only `serve`, which has the lock, upgrades.
+    if is_outdated(data / FILE_NAME):
+        # An older supervisor may be running on it, so only whoever has the lock upgrades.
+        with suppress(StoreError), sole_use(data):
+            Database(data).close()
     with Database(data, may_upgrade=False) as database:
         return database.write_now(change)

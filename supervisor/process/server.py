@@ -60,6 +60,7 @@ class Settings:
     """The speed of simulated drivers. Without it, the cell file's hardware is used."""
     tls: ssl.SSLContext | None = None
     requests_per_second: int = REQUESTS_PER_SECOND
+    webhook_trust: ssl.SSLContext | None = None
 
 
 class _WebServer(uvicorn.Server):
@@ -114,9 +115,9 @@ async def serving(settings: Settings) -> AsyncIterator[str]:
 async def running(
     supervisor: Supervisor, listener: socket.socket, settings: Settings
 ) -> AsyncIterator[None]:
-    """The cell, its API and its webhooks. If one of them fails, all end, with that error."""
+    """The cell, its API and its webhooks. If one fails, all end, with its error."""
     supervisor.journal.listeners.append(log_entry)
-    app = create_app(supervisor, settings.requests_per_second)
+    app = create_app(supervisor, settings.requests_per_second, settings.webhook_trust)
     await app.state.dispatch.load()
     app.openapi()  # FastAPI prepares its routes on first use, which would hold up the arm.
     web = _WebServer(_web_config(app, settings.tls))

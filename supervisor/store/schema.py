@@ -72,5 +72,6 @@ webhooks = Table(
     Column("types", JSON, nullable=False),
     Column("created_at", Text, nullable=False),
     Column("cursor", Integer, nullable=False),
+    Column("disabled_at", Text),
     sqlite_autoincrement=True,
 )

@@ -13,6 +13,7 @@ from sqlalchemy import Connection, Engine
 
 from supervisor.errors import StoreError
 from supervisor.store.backup import copy_database
+from supervisor.store.failures import failing_as
 
 SCRIPTS = str(files("migrations"))
 APPLICATION_ID = 0xA465
@@ -40,6 +41,11 @@ def revision_of(path: Path) -> str | None:
             f"{revisions()[0]}): install that release again, or restore an older backup"
         )
     return revision
+
+
+def is_outdated(path: Path) -> bool:
+    with failing_as("open", path):
+        return path.exists() and revision_of(path) not in (None, revisions()[0])
 
 
 def upgrade(engine: Engine, path: Path, *, allowed: bool) -> None:

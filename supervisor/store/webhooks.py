@@ -24,11 +24,21 @@ class Webhook:
     """Of the events to send. Empty for all."""
     created_at: datetime
     cursor: int
+    disabled_at: datetime | None
+    """When its receiver answered that it is gone."""
 
 
 def list_webhooks(connection: Connection) -> list[Webhook]:
     return [
-        Webhook(r.id, r.url, r.secret, r.types, datetime.fromisoformat(r.created_at), r.cursor)
+        Webhook(
+            r.id,
+            r.url,
+            r.secret,
+            r.types,
+            datetime.fromisoformat(r.created_at),
+            r.cursor,
+            r.disabled_at and datetime.fromisoformat(r.disabled_at),
+        )
         for r in connection.execute(select(schema.webhooks).order_by(_COLUMNS.id))
     ]
 
@@ -62,6 +72,11 @@ def remove_webhook(connection: Connection, number: int, actor: str) -> None:
     if not connection.execute(delete(schema.webhooks).where(_COLUMNS.id == number)).rowcount:
         raise NotFoundError(f"there is no webhook {number}")
     log.note(connection, WebhookRemoved(number), actor)
+
+
+def save_disabled(connection: Connection, number: int, at: datetime | None) -> None:
+    change = update(schema.webhooks).where(_COLUMNS.id == number)
+    connection.execute(change.values(disabled_at=at and at.isoformat(timespec="seconds")))
 
 
 def save_cursor(connection: Connection, number: int, cursor: int) -> None:

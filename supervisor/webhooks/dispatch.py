@@ -11,10 +11,13 @@ from supervisor.service import Supervisor
 from supervisor.store.webhooks import add_webhook, list_webhooks, remove_webhook
 from supervisor.webhooks.courier import Courier
 from supervisor.webhooks.message import new_secret
+from supervisor.webhooks.trust import trusting
 
 
 class Dispatch:
-    def __init__(self, supervisor: Supervisor) -> None:
+    def __init__(self, supervisor: Supervisor, trusted: ssl.SSLContext | None = None) -> None:
+        """By default, the system's authorities are trusted."""
+        self._trusted = trusted
         self.couriers: dict[int, Courier] = {}
         self._supervisor = supervisor
         self._tasks: dict[int, asyncio.Task[None]] = {}
@@ -31,7 +34,7 @@ class Dispatch:
                 while True:
                     self._changed.clear()
                     for number in self.couriers.keys() - self._tasks.keys():
-                        self._tasks[number] = tasks.create_task(_send(self.couriers[number]))
+                        self._tasks[number] = tasks.create_task(self._send(self.couriers[number]))
                     await self._changed.wait()
         finally:
             for courier in [*self.couriers.values()]:
@@ -53,12 +56,10 @@ class Dispatch:
         if task := self._tasks.pop(number, None):
             task.cancel()
 
-
-async def _send(courier: Courier) -> None:
-    """To the address that the admin gave and no other: no redirect, and no proxy."""
-    # The system's authorities, which a lab can add its own to. Loading them takes a while.
-    trusted = await asyncio.to_thread(ssl.create_default_context)
-    async with httpx.AsyncClient(
-        verify=trusted, trust_env=False, follow_redirects=False, timeout=None
-    ) as client:
-        await courier.run(client)
+    async def _send(self, courier: Courier) -> None:
+        """To the address that the admin gave and no other: no redirect, and no proxy."""
+        trusted = self._trusted or await asyncio.to_thread(trusting, None)
+        async with httpx.AsyncClient(
+            verify=trusted, trust_env=False, follow_redirects=False, timeout=None
+        ) as client:
+            await courier.run(client)

@@ -5,10 +5,12 @@ import shutil
 
 import pytest
 
+from supervisor.cli.main import main
 from supervisor.simulation.simulated_operator import SimulatedOperator
 from supervisor.state.decisions import registration
 from supervisor.state.decisions import samples as sample_actions
 from supervisor.store.database import FILE_NAME, Database
+from supervisor.store.lock import sole_use
 from supervisor.store.tokens import bearer_of
 from tests.supervisor.kept_store import STORES, contents
 from tests.supervisor.rig import Rig, in_virtual_time
@@ -26,6 +28,16 @@ def assert_holds(found, expected):
             assert_holds(*pair)
     else:
         assert found == expected
+
+
+def test_a_command_upgrades_a_store_unless_a_supervisor_runs_on_it(tmp_path, capsys):
+    shutil.copy(STORES / "1.0.0.db", tmp_path / FILE_NAME)
+    command = ["token", "list", "--data", str(tmp_path)]
+    with sole_use(tmp_path), pytest.raises(SystemExit, match="2"):
+        main(command)
+    assert "older a465" in capsys.readouterr().err
+    with pytest.raises(SystemExit, match="0"):
+        main(command)
 
 
 def test_the_first_release_is_kept():

@@ -74,7 +74,8 @@ async def stream_events(
 async def _messages(
     feed: Feed, cursor: int, token_cache: TokenCache, token: str
 ) -> AsyncIterator[str]:
-    yield ": open\n\n"
+    # An id without data is no event, but a client that reconnects will go on from it.
+    yield f": open\nid: {cursor}\n\n"
     last_word = time.monotonic()
     with suppress(StoreError):
         while not feed.closed:
@@ -86,4 +87,4 @@ async def _messages(
                 yield "".join(f"id: {e.id}\ndata: {e.model_dump_json()}\n\n" for e in events)
             elif time.monotonic() - last_word >= HEARTBEAT_SECONDS:
                 last_word = time.monotonic()
-                yield ": alive\n\n"
+                yield f": alive\nid: {cursor}\n\n"

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, HttpUrl
 
 from supervisor.api.access import Admin
 from supervisor.api.bodies import Body, Number, Page, StrictRoute, whole
+from supervisor.errors import NotFoundError
 from supervisor.state.event import Event
 from supervisor.webhooks.courier import Courier
 from supervisor.webhooks.dispatch import Dispatch
@@ -45,6 +46,7 @@ class WebhookView(BaseModel):
     cursor: int = Field(description="The last event that was delivered, or is of another type")
     failures: int = Field(description="Attempts at the next event that have failed")
     last_error: str | None
+    disabled_at: datetime | None = Field(description="Since its receiver answered 410, if it has")
 
 
 class CreatedWebhook(WebhookView):
@@ -72,6 +74,15 @@ async def add_webhook(body: NewWebhook, dispatch: Couriers, bearer: Admin) -> Cr
     return CreatedWebhook(**vars(_view(courier)), secret=courier.webhook.secret)
 
 
+@router.post("/webhooks/{id}/enable")
+async def enable_webhook(number: Number, dispatch: Couriers, _: Admin) -> WebhookView:
+    """After a 410. It goes on where it stopped, so no event is lost."""
+    if not (courier := dispatch.couriers.get(number)):
+        raise NotFoundError(f"there is no webhook {number}")
+    await courier.enable()
+    return _view(courier)
+
+
 @router.delete("/webhooks/{id}", status_code=204)
 async def remove_webhook(number: Number, dispatch: Couriers, bearer: Admin) -> None:
     """Nothing more is sent to it."""
@@ -88,4 +99,5 @@ def _view(courier: Courier) -> WebhookView:
         cursor=courier.cursor,
         failures=courier.failures,
         last_error=courier.last_error,
+        disabled_at=courier.disabled_at,
     )

@@ -17,8 +17,8 @@ def stream(client, **request):
 
 def events_of(lines):
     for line in lines:
-        if line.startswith("id: "):
-            event = json.loads(next(lines).removeprefix("data: "))
+        if line.startswith("id: ") and (data := next(lines)):
+            event = json.loads(data.removeprefix("data: "))
             assert line == f"id: {event['id']}"
             yield event
 
@@ -43,6 +43,15 @@ def test_a_stream_starts_now_unless_it_is_told_where(lab):
         assert list(islice(events_of(lines), len(past))) == past
     with stream(lab.api, params={"after": 0}, headers={"Last-Event-ID": "3"}) as lines:
         assert next(events_of(lines))["id"] == 4
+
+
+def test_a_client_that_saw_no_event_loses_none_when_it_reconnects(lab):
+    with stream(lab.api) as lines:
+        given = next(lines).removeprefix("id: ")
+    lab.flow({"id": "meanwhile", "type": "acid"})
+    with stream(lab.api, headers={"Last-Event-ID": given}) as lines:
+        event = next(e for e in events_of(lines) if e["type"] == "sample_registered")
+    assert event["data"]["sample"] == "meanwhile"
 
 
 def test_a_quiet_stream_has_a_heartbeat_and_ends_with_its_token(lab, monkeypatch):

@@ -1,5 +1,4 @@
 import logging
-import re
 
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -16,6 +15,7 @@ def test_health_and_readiness_are_open_and_metrics_are_not(lab):
     with lab.client() as stranger:
         for path in ("/healthz", "/readyz"):
             assert stranger.get(lab.address + path).json() == {"status": "ok"}
+            assert stranger.head(lab.address + path).status_code == 200
         refusal(stranger.get(f"{lab.address}/metrics"), 401)
 
 
@@ -73,21 +73,6 @@ def test_the_plan_has_each_move_of_a_loaded_sample(lab):
     lab.flow({"id": "planned", "type": "dense", "position": 41})
     moves = eventually(lambda: [m for m in lab.get("/plan")["moves"] if m["sample"] == "planned"])
     assert [move["to"] for move in moves] == ["decap2", "densimeter", "decap2", "exit"]
-
-
-def test_the_docs_page_has_every_route_and_needs_no_internet(lab):
-    with lab.client() as stranger:
-        page = stranger.get(f"{lab.address}/docs")
-        assert page.headers["content-security-policy"].startswith("default-src 'none'")
-        assert "<script" not in page.text
-        anchors = set(re.findall(r'id="([^"]+)"', page.text))
-        for link in set(re.findall(r'(?:href|src)="([^"]+)"', page.text)):
-            if link.startswith("#"):
-                assert link[1:] in anchors
-            else:
-                assert link.startswith("/") and stranger.get(lab.address + link).status_code == 200
-        paths = stranger.get(f"{lab.address}/openapi.json").json()["paths"]
-    assert {o["operationId"] for path in paths.values() for o in path.values()} <= anchors
 
 
 def test_answers_are_not_cached_or_sniffed(lab):

@@ -1,21 +1,31 @@
 import json
+import ssl
 import threading
+import time
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+import trustme
 from standardwebhooks import Webhook, WebhookVerificationError
 
+from supervisor.errors import InputError
 from supervisor.webhooks import courier
+from supervisor.webhooks.trust import trusting
 from tests.supervisor.api.lab import Lab, eventually, places, refusal
 
 
 class Receiver(ThreadingHTTPServer):
     """It gives the `answers` in turn, and then 204. None is no answer at all."""
 
-    def __init__(self, *answers):
+    def __init__(self, *answers, tls=None):
         super().__init__(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}/key-1234"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.retry_after = None
+        self.times = []
+        self.url = f"http{'s' if tls else ''}://127.0.0.1:{self.server_port}/key-1234"
         self.answers = list(answers)
         self.requests = []
         self.location = self.url
@@ -36,12 +46,15 @@ class Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"]))
         status = self.server.answers.pop(0) if self.server.answers else 204
+        self.server.times.append(time.monotonic())
         self.server.requests.append((dict(self.headers), body))
         if status is None:
             self.server.closing.wait()
             return
         self.send_response(status)
         self.send_header("Location", self.server.location)
+        if self.server.retry_after:
+            self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
 
     def log_message(self, *_):
@@ -97,6 +110,67 @@ def test_a_receiver_that_does_not_answer_is_tried_again(lab, monkeypatch):
     with Receiver(None) as receiver, subscribed(lab, receiver):
         register(lab, "patient")
         assert eventually(lambda: receiver.samples[1:])[0] == "patient"
+
+
+def test_a_receiver_is_left_alone_for_as_long_as_it_asks(lab):
+    with Receiver(429) as receiver, subscribed(lab, receiver):
+        receiver.retry_after = "1"
+        register(lab, "later on")
+        eventually(lambda: receiver.samples[1:])
+    assert receiver.times[1] - receiver.times[0] >= 1
+
+
+@pytest.mark.parametrize(
+    ("header", "seconds"),
+    [
+        ("120", 120),
+        ("Thu, 05 Mar 2026 08:31:30 GMT", 90),
+        ("Thu, 05 Mar 2020 08:31:30 GMT", 0),
+        ("9" * 400, 3600),
+        *((nonsense, 0) for nonsense in ("", "soon", "-5", "nan")),
+    ],
+)
+def test_retry_after_is_seconds_or_a_date(header, seconds):
+    assert courier.asked_wait(header, datetime(2026, 3, 5, 8, 30, tzinfo=UTC)) == seconds
+
+
+def test_a_receiver_that_is_gone_gets_nothing_until_it_is_enabled(tmp_path):
+    lab = Lab(tmp_path)
+    with Receiver(410) as gone, Receiver() as other:
+        with lab:
+            number = lab.post("/webhooks", url=gone.url, types=["sample_registered"])["id"]
+            register(lab, "refused")
+            eventually(lambda: lab.get("/webhooks")["items"][0]["disabled_at"])
+        with lab, subscribed(lab, other):
+            register(lab, "kept")
+            eventually(lambda: other.samples)
+            assert gone.samples == ["refused"]
+            assert "410" in lab.get("/webhooks")["items"][0]["last_error"]
+            assert lab.post(f"/webhooks/{number}/enable")["disabled_at"] is None
+            eventually(lambda: gone.samples == ["refused", "refused", "kept"])
+
+
+def test_a_labs_own_authority_is_trusted_once_it_is_named(lab, tmp_path):
+    authority, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(tls)
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    with Receiver(tls=tls) as receiver:
+        with subscribed(lab, receiver):
+            register(lab, "unverified")
+            error = eventually(lambda: lab.get("/webhooks")["items"][0]["last_error"])
+            assert "CERTIFICATE_VERIFY_FAILED" in error
+        named = Lab(tmp_path / "data", webhook_trust=trusting(tmp_path / "ca.pem"))
+        with named, subscribed(named, receiver):
+            register(named, "verified")
+            assert eventually(lambda: receiver.samples) == ["verified"]
+
+
+def test_a_file_that_holds_no_authority_is_refused(tmp_path):
+    with pytest.raises(InputError, match="cannot read"):
+        trusting(tmp_path / "ca.pem")
+    (tmp_path / "ca.pem").write_text("nonsense")
+    with pytest.raises(InputError, match="no certificate"):
+        trusting(tmp_path / "ca.pem")
 
 
 def test_neither_a_redirect_nor_a_proxy_is_followed(lab, monkeypatch):
