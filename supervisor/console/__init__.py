@@ -3,7 +3,10 @@
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
+from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
+
+from supervisor.console.catalogues import read_catalogues
 
 router = APIRouter(include_in_schema=False)
 
@@ -24,6 +27,11 @@ _HEADERS = {
 @router.get("/")
 async def page(request: Request) -> Response:
     return await file("index.html", request)
+
+
+@router.get("/console/languages.json")
+def languages() -> Response:
+    return JSONResponse(read_catalogues(), headers=_HEADERS)
 
 
 @router.get("/console/{path:path}")

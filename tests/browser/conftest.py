@@ -20,7 +20,7 @@ def tab():
         (pytest.fail if os.environ.get("A465_REQUIRE_BROWSER") == "1" else pytest.skip)(MISSING)
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        tab = launch(playwright).new_page(reduced_motion="reduce")
+        tab = launch(playwright).new_page(reduced_motion="reduce", locale="en-GB")
         tab.set_default_timeout(PATIENCE_MS)
         yield tab
 

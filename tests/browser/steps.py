@@ -32,11 +32,6 @@ def station(page, name):
     return page.get_by_role("region", name=name, exact=True)
 
 
-def scan(page, sample):
-    page.keyboard.type(sample)
-    page.keyboard.press("Enter")
-
-
 def upload(page, label, text):
     file = {"name": "list.csv", "mimeType": "text/csv", "buffer": text.encode()}
     button(page, f"{label}…").set_input_files(file)

@@ -5,13 +5,18 @@ from playwright.sync_api import expect
 from tests.browser.steps import ACID, COLD, button, go, row, state
 
 
+def sign_out(page):
+    page.get_by_role("button", name="Settings").click()
+    button(page, "Sign out").click()
+
+
 def test_a_link_signs_in_and_leaves_no_token_in_the_address(page, open_lab):
     lab = open_lab()
     page.goto(lab.link())
     expect(state(page)).to_have_text("Paused")
     assert page.url == f"{lab.address}/"
     expect(page.get_by_text("Simulated")).to_be_visible()
-    button(page, "Sign out").click()
+    sign_out(page)
     assert page.evaluate("sessionStorage.length + localStorage.length") == 0
     page.get_by_label("Token").fill("a465_wrong")
     page.keyboard.press("Enter")
@@ -22,8 +27,8 @@ def test_a_link_signs_in_and_leaves_no_token_in_the_address(page, open_lab):
     expect(state(page)).to_have_text("Paused")
     page.evaluate("sessionStorage.clear()")  # As closing the tab would.
     page.reload()
-    expect(page.get_by_text("bench-viewer")).to_be_visible()
-    button(page, "Sign out").click()
+    expect(page.get_by_text("bench-viewer")).to_be_attached()
+    sign_out(page)
     assert page.evaluate("localStorage.length") == 0
 
 
@@ -32,15 +37,15 @@ def test_each_role_is_shown_only_what_it_may_do(page, open_lab):
     lab.register(("L-1", ACID, 1))
     for role, registers, operates in [("viewer", 0, 0), ("lims", 1, 0), ("operator", 1, 1)]:
         page.goto(lab.link(role))
-        expect(page.get_by_text(f"bench-{role}")).to_be_visible()
+        expect(page.get_by_text(f"bench-{role}")).to_be_attached()
         expect(page.get_by_role("button", name="Halt")).to_have_count(operates)
         button(page, "pump1").click()
         expect(page.get_by_role("complementary")).to_contain_text("In service")
         expect(button(page, "Take out of service")).to_have_count(operates)
         go(page, "Loading")
-        expect(button(page, "Register")).to_have_count(registers)
-        page.get_by_role("button", name="Position 1: L-1").click()
-        expect(page.get_by_role("complementary")).to_contain_text("Trail")
+        expect(page.get_by_role("link", name="Tick a round")).to_have_count(registers)
+        page.get_by_role("button", name="Position 1 · L-1").click()
+        expect(page.get_by_role("complementary")).to_contain_text("Where it has been")
         expect(button(page, "Cancel the sample")).to_have_count(registers)
         expect(button(page, "Record removal by hand")).to_have_count(operates)
 

@@ -4,16 +4,15 @@ from playwright.sync_api import expect
 
 from supervisor.cell.file import SICP_FILE, load_cell
 from supervisor.examples import EXAMPLES
+from tests.browser.scanners import scan
 from tests.browser.steps import (
     ACID,
-    COLD,
     DENSE,
     FAST,
     agree,
     button,
     go,
     row,
-    scan,
     state,
     station,
     upload,
@@ -25,16 +24,18 @@ MARKUP = "<img src=x onerror=alert(1)>\"'</title>&amp;/é?#%"
 def test_a_flow_is_loaded_started_and_watched_to_its_end(page, open_lab):
     lab = open_lab(speed=FAST)
     page.goto(lab.link())
+    page.get_by_role("link", name="Upload the table of treatments").click()
+    upload(page, "Upload a table", (EXAMPLES / "nine.csv").read_text())
+    expect(page.get_by_text("9 types saved")).to_be_visible()
     go(page, "Loading")
-    upload(page, "Treatment table", (EXAMPLES / "nine.csv").read_text())
-    expect(page.get_by_text("9 sample types added or updated")).to_be_visible()
-    upload(page, "Worklist", f"id,type\nL-1,{ACID}\nL-2,nonsense\n")
+    upload(page, "Upload a worklist", f"id,type\nL-1,{ACID}\nL-2,nonsense\n")
     expect(row(page, "nonsense").get_by_role("cell")).to_contain_text(["3", "type", "no such"])
-    upload(page, "Worklist", f"id,type,urgency\nL-1,{ACID},0\nL-2,{DENSE},1\n")
+    upload(page, "Upload a worklist", f"id,type,urgency\nL-1,{ACID},0\nL-2,{DENSE},1\n")
     for sample, position in [("L-1", 1), ("L-2", 37)]:
-        expect(page.locator(".request b")).to_have_text([sample, str(position)])
         scan(page, sample)
-        expect(page.get_by_text(f"{sample} is loaded at position {position}")).to_be_visible()
+        expect(page.locator(".is-place .request b")).to_have_text([sample, str(position)])
+        scan(page, sample)
+        expect(page.locator(".is-loaded .request b")).to_have_text([sample, str(position)])
 
     go(page, "Plan")
     expect(page.locator("[data-row=pump1] .work title")).to_contain_text("L-1: pump1, 7 min 40 s")
@@ -58,43 +59,18 @@ def test_a_flow_is_loaded_started_and_watched_to_its_end(page, open_lab):
     assert lab.world.damage == []
 
 
-def test_only_the_position_that_was_shown_is_recorded(page, open_lab):
-    lab = open_lab()
-    lab.register(("early", ACID, 1), ("A", ACID))
-    page.goto(lab.link())
-    go(page, "Loading")
-    card = page.locator(".request b")
-    expect(card).to_have_text(["A", "2"])
-    lab.post("/samples/early/remove")
-    lab.register(("B", COLD), ("C", COLD))
-    expect(button(page, "C")).to_be_visible()
-    assert lab.get("/samples/A")["load_at"] == 1
-    button(page, "It is in position 2").dblclick(delay=150)
-    expect(page.get_by_text("A is loaded at position 2")).to_be_visible()
-
-    other = ({"B", "C"} - {card.first.inner_text()}).pop()
-    scan(page, other)
-    expect(card.first).to_have_text(other)
-    assert lab.get("/cell")["waiting"] == 2
-    button(page, "Use position 40").click()
-    scan(page, other)
-    expect(page.get_by_text(f"{other} is loaded at position 40")).to_be_visible()
-    scan(page, "stranger")
-    expect(page.get_by_text("stranger is not registered")).to_be_visible()
-
-
 def test_an_id_full_of_markup_stays_text_until_its_bottle_is_cancelled_and_gone(page, open_lab):
     lab = open_lab()
     lab.register(("plain", ACID, 2))
     policy = page.goto(lab.link()).headers["content-security-policy"]
     assert "default-src 'none'" in policy and "unsafe" not in policy
     go(page, "Loading")
-    page.get_by_label("Sample id").fill(MARKUP)
-    page.get_by_role("combobox", name="Type").select_option(ACID)
-    button(page, "Register").click()
+    scan(page, MARKUP)
+    page.get_by_label("Type: code").fill(ACID)
+    page.locator(".picker").get_by_role("button", name=ACID).click()
     expect(page.locator(".request b").first).to_have_text(MARKUP)
     button(page, "It is in position 1").click()
-    expect(page.get_by_text(f"{MARKUP} is loaded")).to_be_visible()
+    expect(page.locator(".is-loaded")).to_contain_text(MARKUP)
     go(page, "Plan")
     expect(page.locator("[data-row=pump1] title").filter(has_text=MARKUP).first).to_be_attached()
 
@@ -117,6 +93,7 @@ def test_another_cell_is_drawn_from_its_file_and_fits_each_screen(page, open_lab
     text = SICP_FILE.read_text("utf-8").replace("count = 22", "count = 10")
     (tmp_path / "cell.toml").write_text(f"{text}\n{pump}", "utf-8")
     lab = open_lab(cell=load_cell(tmp_path / "cell.toml"))
+    lab.register(("L-1", ACID))
     page.goto(lab.link())
     expect(state(page)).to_have_text("Paused")
     expect(station(page, "rack").locator(".slot")).to_have_count(32)

@@ -1,76 +1,90 @@
 // What the user can ask of the cell. Whatever cannot be undone is confirmed first.
 
-import { post, samplePath } from "./api.js";
+import { download, samplePath, send } from "./api.js";
+import { t } from "./language.js";
 import { ask, dismiss, tell } from "./layers.js";
 import { refresh } from "./live.js";
+import { paragraph } from "./words.js";
 
-const NO_ANSWER =
-  "The supervisor did not answer. Check whether this was done before you repeat it.";
+const FINAL = t("This cannot be undone.");
 
 /** Make a change and show its effect. Gives the answer, or throws the refusal. */
-export async function change(path, body) {
+export async function change(path, body, method = "POST") {
   try {
-    return await post(path, body);
+    return await send(method, path, body);
   } finally {
     refresh({ urgent: true });
   }
 }
 
-/** Like `change`, but it tells the user how it went. */
-export async function act(path, { body, done } = {}) {
+export const whyNotDone = ({ status, message: reason }) =>
+  status
+    ? t("Not done: {reason}", { reason })
+    : t("The supervisor did not answer. Check whether this was done before you repeat it.");
+
+/** Like `change`, but it tells the user how it went. Gives whether it was done. */
+export async function act(path, { body, done, method } = {}) {
   try {
-    await change(path, body);
-    if (done) tell(done);
-    else dismiss();
+    await change(path, body, method);
   } catch (problem) {
-    tell(problem.status ? `Not done: ${problem.message}` : NO_ANSWER, { bad: true });
+    tell(whyNotDone(problem), { bad: true });
+    return false;
   }
+  if (done) tell(done);
+  else dismiss();
+  return true;
 }
+
+export const save = (path) =>
+  download(path).catch(({ message: reason }) =>
+    tell(t("Not downloaded: {reason}", { reason }), { bad: true }),
+  );
 
 export async function halt() {
   try {
     await change("/cell/halt");
     dismiss();
-  } catch (problem) {
-    const text = `Halt not confirmed: ${problem.message}. Use the hard-wired emergency stop.`;
+  } catch ({ message: reason }) {
+    const text = t("Halt not confirmed: {reason}. Use the hard-wired emergency stop.", { reason });
     tell(text, { bad: true });
   }
 }
 
 export async function cancel({ id, state }) {
   const fate = {
-    registered: "It has not been loaded, and will no longer be asked for.",
-    loaded: "Its bottle stays in the rack until you take it out and record that.",
-    in_progress: "Its bottle is closed and taken to its lane, with its treatment unfinished.",
+    registered: t("It has not been loaded, and will no longer be asked for."),
+    loaded: t("Its bottle stays in the rack until you take it out and record that."),
+    in_progress: t("Its bottle is closed and taken to its lane, with its treatment unfinished."),
   }[state];
-  if (await ask(`Cancel ${id}?`, `${fate} This cannot be undone.`, "Cancel the sample")) {
-    await act(samplePath(id, "cancel"), { done: `${id} is cancelled.` });
+  if (await ask(t("Cancel {id}?", { id }), paragraph(fate, FINAL), t("Cancel the sample"))) {
+    await act(samplePath(id, "cancel"), { done: t("{id} is cancelled.", { id }) });
   }
 }
 
 export async function remove({ id, open, state }) {
-  const text = [
-    "Pause the cell before you reach in.",
-    open && "The bottle is open: take its cap out of the decapper too.",
-    "The arm will take its position as empty.",
-    state !== "cancelled" && "The sample ends unfinished.",
-    "This cannot be undone.",
-  ];
-  if (await ask(`Have you taken ${id} out?`, text.filter(Boolean).join(" "), "It is out")) {
-    await act(samplePath(id, "remove"), { done: `The removal of ${id} is recorded.` });
+  const text = paragraph(
+    t("Pause the cell before you reach in."),
+    open && t("The bottle is open: take its cap out of the decapper too."),
+    t("The arm will treat its position as empty."),
+    state !== "cancelled" && t("The sample ends unfinished."),
+    FINAL,
+  );
+  if (await ask(t("Have you taken {id} out?", { id }), text, t("It is out"))) {
+    const done = t("The removal of {id} is recorded.", { id });
+    await act(samplePath(id, "remove"), { done });
   }
 }
 
 export async function retry({ id }) {
-  const text = "The station does the task again from its beginning. Keep your hands clear of it.";
-  if (await ask(`Retry the task of ${id}?`, text, "Retry")) {
-    await act(samplePath(id, "retry"), { done: `The task of ${id} starts again.` });
+  const text = t("The station starts the task again. Keep your hands clear of it.");
+  if (await ask(t("Retry the task of {id}?", { id }), text, t("Retry"))) {
+    await act(samplePath(id, "retry"), { done: t("The task of {id} starts again.", { id }) });
   }
 }
 
 export async function fail({ id }) {
-  const text = "The bottle is closed and taken to its lane, as failed. This cannot be undone.";
-  if (await ask(`Fail the task of ${id}?`, text, "Fail the task")) {
-    await act(samplePath(id, "fail"), { done: `The task of ${id} is given up.` });
+  const text = paragraph(t("The bottle is closed and taken to its lane, as failed."), FINAL);
+  if (await ask(t("Give up the task of {id}?", { id }), text, t("Give up the task"))) {
+    await act(samplePath(id, "fail"), { done: t("The task of {id} is given up.", { id }) });
   }
 }

@@ -1,5 +1,6 @@
 // Requests to the supervisor.
 
+import { locale, t } from "./language.js";
 import { session, signOut } from "./session.js";
 
 const READ_PATIENCE_MS = 8000;
@@ -15,16 +16,21 @@ export class Problem extends Error {
 
 export async function request(path, options = {}) {
   const { token } = session;
-  const headers = { ...options.headers, Authorization: `Bearer ${token}` };
+  const headers = {
+    ...options.headers,
+    Authorization: `Bearer ${token}`,
+    "Accept-Language": locale,
+  };
   const response = await fetch(`api/v1${path}`, { ...options, headers, cache: "no-store" }).catch(
     silent,
   );
   if (response.ok) return response;
   if (response.status === 401 && token === session.token) {
-    signOut("That token is not valid, or has been revoked.");
+    signOut(t("That token is not valid, or has been revoked."));
   }
   const { detail, errors } = await response.json().catch(() => ({}));
-  throw new Problem(response.status, detail ?? `the answer was ${response.status}`, errors);
+  const { status } = response;
+  throw new Problem(status, detail ?? t("the answer was {status}", { status }), errors);
 }
 
 export async function get(path) {
@@ -33,10 +39,10 @@ export async function get(path) {
 }
 
 /** The body is a file, a value to send as JSON, or nothing. */
-export async function post(path, body) {
+export async function send(method, path, body) {
   const isFile = body instanceof Blob;
   const response = await request(path, {
-    method: "POST",
+    method,
     body: isFile ? body : JSON.stringify(body),
     headers: body && { "Content-Type": isFile ? "application/octet-stream" : "application/json" },
     signal: AbortSignal.timeout(CHANGE_PATIENCE_MS),
@@ -60,5 +66,5 @@ export const samplePath = (id, action) => `/samples/${encodeURIComponent(id)}/${
 export const sampleQuery = (id) => `/samples?${new URLSearchParams({ id })}`;
 
 function silent() {
-  throw new Problem(0, "the supervisor does not answer");
+  throw new Problem(0, t("the supervisor does not answer"));
 }

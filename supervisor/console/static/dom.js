@@ -68,12 +68,15 @@ function create(parent, { tag }) {
   return inDrawing ? document.createElementNS(SVG, tag) : document.createElement(tag);
 }
 
+/** A handler that gave false, as `a && b()` may, would cancel its event. */
+const handler = (handle) => (event) => handle(event) || undefined;
+
 function patchElement(element, { attributes, style, drawn, children }, afterwards) {
   const before = descriptions.get(element)?.attributes ?? {};
   for (const name in { ...before, ...attributes }) {
     const value = attributes[name];
     if (value === before[name]) continue;
-    if (name.startsWith("on")) element[name] = value || null;
+    if (name.startsWith("on")) element[name] = value ? handler(value) : null;
     else if (value === undefined || value === null || value === false)
       element.removeAttribute(name);
     else element.setAttribute(name, value === true && !name.startsWith("aria-") ? "" : value);

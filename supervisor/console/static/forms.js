@@ -17,7 +17,11 @@ export const button = (label, onclick, kind = "plain") =>
 /** One of a few, as a row of buttons. */
 export function choice(label, options, chosen, choose) {
   const option = ([value, text]) =>
-    h("button", { "aria-pressed": value === chosen, onclick: () => choose(value) }, text);
+    h(
+      "button",
+      { type: "button", "aria-pressed": value === chosen, onclick: () => choose(value) },
+      text,
+    );
   return h("div.choice", { role: "group", "aria-label": label }, options.map(option));
 }
 
@@ -27,12 +31,33 @@ export const submitting = (handle) => (event) => {
   handle(Object.fromEntries(new FormData(event.target)), event.target);
 };
 
+export const row = (...cells) =>
+  h(
+    "tr",
+    cells.map((content) => h("td", content)),
+  );
+
 export function table(headings, rows) {
   const head = h(
     "tr",
     headings.map((heading) => h("th", { scope: "col" }, heading)),
   );
   return h("table", h("thead", head), h("tbody", rows));
+}
+
+/** A button that hands the chosen file to `take`. */
+export function upload(label, take) {
+  const onchange = async ({ target: input }) => {
+    const [file] = input.files;
+    if (file) await take(file);
+    // So that the same file, once corrected, can be chosen again.
+    input.value = "";
+  };
+  return h(
+    "label.upload",
+    label,
+    h("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx", onchange }),
+  );
 }
 
 /** Pairs of label and value. Those without a value are left out. */

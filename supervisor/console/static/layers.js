@@ -1,9 +1,12 @@
 // What lies over a view: a side panel, a question, a notice. None is modal, because the status bar
 // and its Halt button must stay in reach.
 
+import { silencer } from "./attention.js";
 import { h } from "./dom.js";
 import { button } from "./forms.js";
+import { t } from "./language.js";
 import { icon } from "./marks.js";
+import { strayKeys } from "./scanner.js";
 import { focusNext, redraw } from "./screen.js";
 
 const NOTICE_MS = 6000;
@@ -56,7 +59,7 @@ function answer(agreed) {
   question = null;
 }
 
-function closePanel() {
+export function closePanel() {
   focusNext(panel.opener);
   panel = null;
 }
@@ -66,7 +69,8 @@ export function dismiss() {
   redraw();
 }
 
-const closer = (onclick) => h("button.closer", { "aria-label": "Close", onclick }, icon("close"));
+const closer = (onclick) =>
+  h("button.closer", { "aria-label": t("Close"), onclick }, icon("close"));
 
 function panelLayer(cell) {
   const { title, body } = panel.describe(cell);
@@ -83,12 +87,17 @@ function questionLayer() {
     "div.scrim",
     h(
       "div.question.card",
-      { role: "alertdialog", "aria-labelledby": "question", "aria-describedby": "consequence" },
+      {
+        role: "alertdialog",
+        tabindex: -1,
+        "aria-labelledby": "question",
+        "aria-describedby": "consequence",
+      },
       h("h2", { id: "question" }, question.title),
       h("p", { id: "consequence" }, question.text),
       h(
         "div.actions",
-        button("Go back", () => answer(false)),
+        button(t("Go back"), () => answer(false)),
         button(question.yes, () => answer(true), "danger"),
       ),
     ),
@@ -99,14 +108,19 @@ function noticeLayer() {
   const shown = notice && Date.now() < notice.until;
   return h(
     "div.notices",
-    { "aria-live": "polite" },
-    shown &&
-      h(
-        "div.notice",
-        { classes: { bad: notice.bad } },
-        icon(notice.bad ? "alarm" : "check"),
-        h("span", notice.text),
-        closer(dismiss),
-      ),
+    silencer(),
+    strayKeys(),
+    h(
+      "div",
+      { "aria-live": "polite" },
+      shown &&
+        h(
+          "div.notice",
+          { classes: { bad: notice.bad } },
+          icon(notice.bad ? "alarm" : "check"),
+          h("span", notice.text),
+          closer(dismiss),
+        ),
+    ),
   );
 }

@@ -1,7 +1,8 @@
 // Icons, bottles and the marks of urgency. Nothing is told by colour alone.
 
 import { h } from "./dom.js";
-import { STATES } from "./words.js";
+import { t } from "./language.js";
+import { STATES, urgencyName } from "./words.js";
 
 // A triangle, a diamond and a square, as in the charts of `a465 plan --gantt`.
 const URGENCY_SHAPES = [
@@ -33,6 +34,10 @@ const ICONS = {
   check: "M4 12.5l5 5L20 6.5",
   close: "M5 5l14 14M19 5 5 19",
   download: "M12 4v11M7 11l5 5 5-5M4 20h16",
+  mute: "M4 9.5v5h4l5 4.5V5L8 9.5zM16.5 9.5l5 5M21.5 9.5l-5 5",
+  settings:
+    "M4 7h9M19 7h1M4 17h1M11 17h9M13 7a3 3 0 1 0 6 0 3 3 0 1 0-6 0M5 17a3 3 0 1 0 6 0 3 3 0 1 0-6 0",
+  scan: "M3 8V4h4M17 4h4v4M21 16v4h-4M7 20H3v-4M7.5 8.5v7M12 8.5v7M16.5 8.5v7",
   arrow: "M4 12h16M14 6l6 6-6 6",
 };
 
@@ -54,13 +59,18 @@ export function urgencyShape(urgency, x, y, radius) {
 export function urgencyTag(urgency) {
   return h(
     `span.urgency.u${urgency}`,
-    { role: "img", "aria-label": `Urgency ${urgency}`, title: `Urgency ${urgency}` },
+    { role: "img", "aria-label": urgencyName(urgency), title: urgencyName(urgency) },
     h("svg", { viewBox: "-6 -6 12 12" }, urgencyShape(urgency, 0, 0, 5.5)),
     urgency,
   );
 }
 
 export const stateTag = (state) => h(`span.tag.${state}`, STATES[state]);
+
+export const openTag = () => h("span.tag.open", t("Open"));
+
+/** Ids differ at their end, so one that does not fit loses its beginning. */
+export const idText = (id) => h("span.id", { title: id }, h("bdi", { dir: "ltr" }, id));
 
 export function bottle({ urgency, open }) {
   return h(

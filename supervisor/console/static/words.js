@@ -1,37 +1,51 @@
-// Times, tasks and states as a person reads them.
+// Times, numbers, tasks and states as a person reads them.
 
-export const TASKS = {
-  cool: "Cooling",
-  uncap: "Uncapping",
-  pump: "Pumping",
-  density: "Measuring",
-  recap: "Recapping",
-};
+import { locale, t } from "./language.js";
+
+/** The tasks that every cell has. Those of the cell file are shown by their own names. */
+const TASK_NAMES = new Map([
+  ["uncap", t("Uncapping")],
+  ["recap", t("Recapping")],
+  ["cool", t("Cooling")],
+  ["pump", t("Pumping")],
+  ["density", t("Density")],
+]);
+
+export const taskName = (task) => TASK_NAMES.get(task) ?? task;
 
 export const STATES = {
-  registered: "Not loaded",
-  loaded: "In the rack",
-  in_progress: "In progress",
-  done: "Done",
-  failed: "Failed",
-  cancelled: "Cancelled",
+  registered: t("Not loaded"),
+  loaded: t("In the rack"),
+  in_progress: t("In progress"),
+  done: t("Done"),
+  failed: t("Failed"),
+  cancelled: t("Cancelled"),
 };
 
+export const UNFINISHED = ["registered", "loaded", "in_progress"];
+
 const MINUTES = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
-const clockFormat = new Intl.DateTimeFormat("en-GB", MINUTES);
-const exactFormat = new Intl.DateTimeFormat("en-GB", { ...MINUTES, second: "2-digit" });
-const dayFormat = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium" });
+const clockFormat = new Intl.DateTimeFormat(locale, MINUTES);
+const exactFormat = new Intl.DateTimeFormat(locale, { ...MINUTES, second: "2-digit" });
+const dayFormat = new Intl.DateTimeFormat(locale, { dateStyle: "medium" });
 
 export const hourAndMinute = (date) => clockFormat.format(new Date(date));
 
+export const day = (date) => dayFormat.format(new Date(date));
+
 /** With its day, unless that is today. */
 export function clock(date, { seconds = false } = {}) {
-  const day = dayFormat.format(new Date(date));
   const time = seconds ? exactFormat.format(new Date(date)) : hourAndMinute(date);
-  return day === dayFormat.format(new Date()) ? time : `${day} ${time}`;
+  return day(date) === day(Date.now()) ? time : `${day(date)} ${time}`;
 }
 
-/** Such as "2 h 18 min", or "4 min 20 s". */
+/** `options` are those of `Intl.NumberFormat`. */
+export const number = (value, options) =>
+  value.toLocaleString(locale, { useGrouping: "min2", ...options });
+
+export const percent = (share) => number(share, { style: "percent", maximumFractionDigits: 1 });
+
+/** Such as "2 h 18 min", or "4 min 20 s". The symbols are the SI's, in every language. */
 export function duration(seconds) {
   const whole = Math.max(0, Math.round(seconds));
   const parts = [
@@ -53,24 +67,33 @@ export function countdown(seconds) {
   return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
 }
 
-export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+/** Those of the parts that are there, on one line. */
+export const dotted = (...parts) => parts.filter(Boolean).join(" · ");
 
-export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+/** Those of the sentences that are there, as one paragraph. */
+export const paragraph = (...sentences) => sentences.filter(Boolean).join(" ");
+
+/** Ids differ at their end, so a long one loses its beginning. */
+export const shortId = (id, most = 18) => (id.length > most ? `…${id.slice(1 - most)}` : id);
+
+export const urgencyName = (urgency) => t("Urgency {urgency}", { urgency });
 
 /** Such as "pump1", "rack position 12" or "exit lane 5". */
 export function place(cell, name, position) {
   const station = cell.stations.find((each) => each.name === name);
   if (!station || station.positions === 1) return name;
-  return `${name} ${station.kind === "exit" ? "lane" : "position"} ${position}`;
+  return station.kind === "exit"
+    ? t("{name} lane {position}", { name, position })
+    : t("{name} position {position}", { name, position });
 }
 
 /** What is being done to a sample, why nothing is, or why it has ended as it has. */
 export function activity(sample) {
-  if (sample.waiting_for) return `Waiting: ${sample.waiting_for}`;
-  if (sample.moving) return "Being moved by the arm";
-  if (sample.task) {
-    const left = sample.seconds_left ? `${duration(sample.seconds_left)} left` : "past its time";
-    return `${TASKS[sample.task]}, ${left}`;
-  }
-  return sample.reason ?? "";
+  if (sample.waiting_for) return t("Waiting: {reason}", { reason: sample.waiting_for });
+  if (sample.moving) return t("Being moved by the arm");
+  if (!sample.task) return sample.reason ?? "";
+  const task = taskName(sample.task);
+  return sample.seconds_left
+    ? t("{task}, {time} left", { task, time: duration(sample.seconds_left) })
+    : t("{task}, taking longer than expected", { task });
 }

@@ -1,8 +1,10 @@
 // What is wrong, and what to do about it.
 
 import { act } from "../actions.js";
+import { alarmTitle, severityName } from "../alarm-titles.js";
 import { h } from "../dom.js";
 import { button } from "../forms.js";
+import { t } from "../language.js";
 import { icon } from "../marks.js";
 import { may } from "../session.js";
 import { clock } from "../words.js";
@@ -10,18 +12,6 @@ import { recovery } from "./recovery.js";
 import { openSample, remedies } from "./sample.js";
 import { openStation } from "./station.js";
 
-const TITLES = {
-  arm_fault: "The arm has a fault",
-  store_fault: "The database cannot be written",
-  no_plan: "No plan can be found",
-  station_silent: "A station does not answer",
-  task_overdue: "A task is overdue",
-  task_failed: "A task has failed",
-  open_too_long: "A bottle has been open too long",
-  sample_failed: "A sample has failed",
-  no_density: "A measurement gave no density",
-  solver_fault: "The plan is not being improved",
-};
 const ABOUT_A_STATION = ["station_silent", "task_overdue", "task_failed"];
 
 export function alarmsView(cell) {
@@ -33,8 +23,8 @@ export function alarmsView(cell) {
     "div.alarms",
     cell.interrupted && recovery(cell),
     alarms.map((alarm) => alarmCard(cell, alarm)),
-    calm && h("p.card.nothing", icon("check"), "No alarm stands."),
-    outages.length > 0 && h("section.card", h("h2", "Out of service"), outages.map(outage)),
+    calm && h("p.card.nothing", icon("check"), t("There is no alarm.")),
+    outages.length > 0 && h("section.card", h("h2", t("Out of service")), outages.map(outage)),
   );
 }
 
@@ -49,19 +39,22 @@ function alarmCard(cell, alarm) {
     h(
       "header",
       icon("alarm"),
-      h("h2", TITLES[kind] ?? kind),
-      h(`span.tag.${severity}`, severity === "fault" ? "Fault" : "Warning"),
+      h("h2", alarmTitle(alarm)),
+      h(`span.tag.${severity}`, severityName(severity)),
       h("time.muted", clock(alarm.raised_at)),
     ),
     h("p", alarm.message),
-    h("p.advice", h("b", "What to do: "), alarm.advice),
+    h("p.advice", h("b", t("What to do:")), " ", alarm.advice),
     h(
       "div.actions",
       may("operator") && stuck && remedies(stuck),
-      subject && button(`Show ${subject}`, () => (atStation ? openStation : openSample)(subject)),
+      subject &&
+        button(t("Show {subject}", { subject }), () =>
+          (atStation ? openStation : openSample)(subject),
+        ),
       alarm.acknowledged
-        ? h("span.muted", "Acknowledged. It stays until its cause has gone.")
-        : may("operator") && button("Acknowledge", acknowledge),
+        ? h("span.muted", t("Acknowledged. It stays until its cause has gone."))
+        : may("operator") && button(t("Acknowledge"), acknowledge),
     ),
   );
 }
@@ -71,6 +64,6 @@ function outage({ name, reason }) {
     "p",
     { key: name },
     button(name, () => openStation(name), "link"),
-    reason && `: ${reason}`,
+    reason && ` · ${reason}`,
   );
 }

@@ -1,16 +1,18 @@
 // The cell at a glance: shelves and exit above the arm's track, machines below it.
 
 import { h } from "../dom.js";
+import { t } from "../language.js";
 import { cellSecondsSince, watchTimeline } from "../live.js";
-import { URGENCIES, bottle, icon } from "../marks.js";
+import { URGENCIES, bottle, icon, idText, openTag } from "../marks.js";
 import { redraw } from "../screen.js";
-import { TASKS, countdown } from "../words.js";
+import { countdown, taskName } from "../words.js";
+import { firstSteps } from "./first-steps.js";
 import { openSample } from "./sample.js";
-import { shelf } from "./shelf.js";
+import { layoutOf, shelf } from "./shelf.js";
 import { openStation, stationTag } from "./station.js";
 
 const LARGEST_SLOT = 96;
-const SMALLEST_SLOT = 28;
+const SMALLEST_SLOT = 26;
 
 export function cellView(cell) {
   const ofKind = (...kinds) => cell.stations.filter((station) => kinds.includes(station.kind));
@@ -19,6 +21,7 @@ export function cellView(cell) {
   return h(
     "div.floor",
     { drawn: (floor) => fit(floor, cell) },
+    firstSteps(cell),
     h(
       "div.shelves",
       ofKind("rack", "cooler").map(shelfCard),
@@ -39,23 +42,19 @@ function fit(floor, { stations }) {
   const setting = [
     room.offsetWidth,
     room.offsetHeight,
+    floor.childElementCount,
     stations.map((each) => each.positions),
   ].join();
   if (floor.dataset.fitted === setting) return;
   floor.dataset.fitted = setting;
-  const grow = (name, least, most) => {
-    while (least < most) {
-      const pixels = Math.ceil((least + most) / 2);
-      floor.style.setProperty(name, `${pixels}px`);
-      if (room.scrollHeight <= room.clientHeight) least = pixels;
-      else most = pixels - 1;
-    }
-    floor.style.setProperty(name, `${least}px`);
-    return least;
-  };
-  floor.style.removeProperty("--widening");
-  const slot = grow("--slot", SMALLEST_SLOT, LARGEST_SLOT);
-  grow("--widening", 0, Math.round(slot / 2));
+  let [least, most] = [SMALLEST_SLOT, LARGEST_SLOT];
+  while (least < most) {
+    const pixels = Math.ceil((least + most) / 2);
+    floor.style.setProperty("--slot", `${pixels}px`);
+    if (room.scrollHeight <= room.clientHeight) least = pixels;
+    else most = pixels - 1;
+  }
+  floor.style.setProperty("--slot", `${least}px`);
   redraw();
 }
 
@@ -63,7 +62,7 @@ const bottlesAt = (cell, station) =>
   cell.bottles.filter((each) => each.station === station.name && !each.moving);
 
 const occupancy = (cell, station) =>
-  h("small", `${bottlesAt(cell, station).length} of ${station.positions}`);
+  h("small", t("{used} of {positions}", { ...station, used: bottlesAt(cell, station).length }));
 
 const armStation = ({ arm, stations }) =>
   arm.move?.to ?? arm.station ?? stations.find(({ kind }) => kind === "rack").name;
@@ -73,7 +72,12 @@ function card(cell, station, note, ...content) {
   const fixed = kind === "rack" || kind === "exit";
   return h(
     `section.station.card.${kind}.${state}`,
-    { key: name, "aria-label": name, classes: { visited: armStation(cell) === name } },
+    {
+      key: name,
+      "aria-label": name,
+      classes: { visited: armStation(cell) === name },
+      style: station.volumes.length > 0 ? { "--columns": layoutOf(station).columns } : {},
+    },
     h(
       "header",
       h("h2", fixed ? name : h("button.link", { onclick: () => openStation(name) }, name)),
@@ -92,12 +96,16 @@ function lanes(cell, station) {
     const awaited = cell.arm.move?.to === station.name && cell.arm.move.to_position === number;
     return h(
       "div.lane",
-      { classes: { used: bottles, awaited }, title: `Lane ${number}` },
+      { classes: { used: bottles, awaited }, title: t("Lane {lane}", { lane: number }) },
       h("small", number),
       h("b", bottles || ""),
     );
   };
-  const note = h("small", { title: "In the last 8 hours" }, `${delivered.length} out`);
+  const note = h(
+    "small",
+    { title: t("In the last 8 hours") },
+    t("{count} out", { count: delivered.length }),
+  );
   return card(cell, station, note, h("div.lanes", Array.from({ length: station.positions }, lane)));
 }
 
@@ -114,20 +122,20 @@ function machine(cell, station) {
     null,
     sample
       ? occupant(sample, station)
-      : h("div.vacant", { classes: { awaited } }, awaited ? "Reserved" : "Empty"),
+      : h("div.vacant", { classes: { awaited } }, awaited ? t("Reserved") : t("Empty")),
     h("footer", stationTag(station) ?? equipment),
   );
 }
 
-function cap(owner, index) {
-  const text = `Holder ${index + 1}: ${owner ? `cap of ${owner}` : "free"}`;
+function cap(owner) {
+  const text = owner ? t("Cap of {owner}", { owner }) : t("Free cap holder");
   return h("i", { classes: { held: owner }, role: "img", "aria-label": text, title: text });
 }
 
 function occupant(sample, station) {
   const left = Math.max(0, sample.seconds_left - cellSecondsSince());
   const working = sample.task && station.state !== "faulty";
-  const idle = sample.task ? "Check" : sample.held ? "Held" : "Waits";
+  const idle = sample.task ? t("Fault") : sample.held ? t("Blocked") : t("Ready");
   return h(
     "button.occupant",
     {
@@ -139,10 +147,10 @@ function occupant(sample, station) {
     h(
       "span.doing",
       h("b", { classes: { idle: !working } }, working ? countdown(left) : idle),
-      h("small", TASKS[sample.task] ?? (sample.held ? "in place" : "for the arm")),
-      sample.open ? h("span.tag.open", "Open") : h("span.tag", "Closed"),
+      h("small", sample.task ? taskName(sample.task) : t("Waiting")),
+      sample.open ? openTag() : h("span.tag", t("Closed")),
     ),
-    h("span.id", sample.id),
+    idText(sample.id),
     h(`span.progress.u${sample.urgency}`, {
       classes: { blocked: !working },
       style: { "--done": working ? 1 - left / sample.task_seconds : 0 },
@@ -154,7 +162,8 @@ function track(cell) {
   const { move, seconds_left: left } = cell.arm;
   const carried = move && cell.bottles.find((each) => each.id === move.sample);
   const station = armStation(cell);
-  const doing = left > 0 ? `to ${station}` : `at ${station}`;
+  const doing =
+    left > 0 ? t("empty, to {station}", { station }) : t("empty, at {station}", { station });
   return h(
     "div.track",
     h(
@@ -167,10 +176,17 @@ function track(cell) {
       carried ? bottle(carried) : gripper(),
       h(
         "span",
-        h("b", carried?.id ?? "Arm"),
-        h("small", cell.interrupted ? "in doubt" : move ? `to ${station}` : `empty, ${doing}`),
+        h("b", carried ? idText(carried.id) : t("Arm")),
+        h(
+          "small",
+          cell.interrupted
+            ? t("stopped during a move")
+            : move
+              ? t("to {station}", { station })
+              : doing,
+        ),
       ),
-      carried?.open && h("span.tag.open", "Open"),
+      carried?.open && openTag(),
     ),
   );
 }
@@ -192,14 +208,17 @@ function placeArm(arm) {
   arm.dataset.reach = station.top < rail.top ? "up" : "down";
 }
 
+const ORDER = [t("Urgency 0 goes first"), t("then 1"), t("then 2")];
+
 function legend() {
   const entry = (urgency, open, text) => h("span", bottle({ urgency, open }), text);
   return h(
     "p.legend",
-    URGENCIES.map((urgency) => entry(urgency, false, `Urgency ${urgency}`)),
-    entry(2, true, "Open"),
-    h("span", icon("close"), "Cancelled: take it out"),
-    h("span", h("span.caps", h("i.held")), "Cap in a holder"),
-    h("span", h("b", "6:05"), "Time left"),
+    URGENCIES.map((urgency) => entry(urgency, false, ORDER[urgency])),
+    entry(2, true, t("Open")),
+    h("span", icon("close"), t("Cancelled: take it out")),
+    h("span", icon("pause"), t("Blocked by a station")),
+    h("span", h("span.caps", h("i.held")), t("Cap in a holder")),
+    h("span", h("b", "6:05"), t("Time left")),
   );
 }

@@ -1,5 +1,6 @@
 // What stands in each row of the Gantt chart. A row has tracks, and a track has bars.
 
+import { t } from "../language.js";
 import { URGENCIES } from "../marks.js";
 import { duration } from "../words.js";
 
@@ -13,7 +14,7 @@ export function rowsByStation(cell, timeline, period) {
   };
   const stations = cell.stations.filter(({ kind }) => kind !== "rack");
   return [
-    { name: "arm", tracks: [trips.map((trip) => tripBar(trip, trip.sample))] },
+    { name: t("Arm"), tracks: [trips.map((trip) => tripBar(trip, trip.sample))] },
     ...stations.map(row),
   ];
 }
@@ -43,8 +44,10 @@ function within({ stays, trips }, { from, to }) {
 }
 
 function stayBars({ sample, station, arrive, ready, leave, open }, label) {
-  const wait = `waits ${open ? "open " : ""}${duration(leave - ready)}`;
-  const tip = `${sample}: ${station}, ${duration(ready - arrive)}, then ${wait}`;
+  const values = { sample, station, work: duration(ready - arrive), wait: duration(leave - ready) };
+  const tip = open
+    ? t("{sample}: {station}, {work}, then waits open for {wait}", values)
+    : t("{sample}: {station}, {work}, then waits for {wait}", values);
   return [
     { kind: open ? "open-wait" : "wait", sample, start: ready, end: leave, tip },
     { kind: "work", sample, start: arrive, end: ready, tip, label },
@@ -52,7 +55,10 @@ function stayBars({ sample, station, arrive, ready, leave, open }, label) {
 }
 
 function tripBar({ sample, from, to, start, end }, label) {
-  const way = sample === null ? `Empty to ${to}` : `${sample}: ${from} to ${to}`;
+  const way =
+    sample === null
+      ? t("Empty, to {to}", { to })
+      : t("{sample}: {from} to {to}", { sample, from, to });
   const kind = sample === null ? "empty" : "work";
   return { kind, sample, start, end, label, tip: `${way}, ${duration(end - start)}` };
 }
@@ -66,7 +72,7 @@ function arrivals({ time, urgencies }, trips, exit) {
       sample,
       start: end,
       end,
-      tip: `${sample}: at ${exit}`,
+      tip: t("{sample}: at {exit}", { sample, exit }),
     }));
   return URGENCIES.map((urgency) => marks.filter(({ sample }) => urgencies[sample] === urgency));
 }

@@ -1,8 +1,9 @@
 // The Gantt chart, drawn as `a465 plan --gantt` draws it.
 
 import { h } from "../dom.js";
+import { t } from "../language.js";
 import { URGENCIES, urgencyShape } from "../marks.js";
-import { duration, hourAndMinute } from "../words.js";
+import { duration, hourAndMinute, shortId, urgencyName } from "../words.js";
 import { openSample } from "./sample.js";
 
 /** Heights of a bar, and of one in a row with many tracks: the first pair that fits is taken. */
@@ -49,7 +50,7 @@ export function gantt(cell, timeline, rows, period, { width, height: room }) {
     ),
     h(
       "svg.rows",
-      { width, height, role: "img", "aria-label": `${rows.length} rows of done and planned work` },
+      { width, height, role: "img", "aria-label": t("Done and planned work") },
       patterns(),
       h(
         "g",
@@ -103,25 +104,26 @@ function ticks({ speed }, { time, now }, { first, from, to }, most) {
 }
 
 function nowFlag(x, right) {
+  const now = t("now");
+  const half = 9 + 3.8 * now.length;
   return h(
     "g.now-flag",
-    { transform: `translate(${Math.min(x, right - 10)})` },
-    h("rect", { x: -20, y: 2, width: 40, height: 19, rx: 9.5 }),
-    h("text", { y: 16 }, "now"),
-    h("text.note", { x: -44, y: 16 }, "done"),
-    x < right - 90 && h("text.note", { x: 52, y: 16 }, "planned"),
+    { transform: `translate(${Math.min(x, right + 10 - half)})` },
+    h("rect", { x: -half, y: 2, width: 2 * half, height: 19, rx: 9.5 }),
+    h("text", { y: 16 }, now),
+    h("text.note.before", { x: -half - 8, y: 16 }, t("done")),
+    x < right - half - 70 && h("text.note.after", { x: half + 8, y: 16 }, t("planned")),
   );
 }
 
 function ground(row, index, width) {
   const { name, sample, top, height } = row;
-  const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
   return [
     index % 2 === 0 && h("rect.band", { y: top, width, height, rx: 3 }),
     h(
       "text.name",
       { x: 8, y: top + height / 2 + 4.5, onclick: sample && (() => openSample(sample)) },
-      short,
+      shortId(name, LONGEST_NAME),
     ),
   ];
 }
@@ -202,12 +204,12 @@ export function legend({ bound, end }) {
   const rule = (text, look) => entry(text, h(`line.${look}`, { x1: 13, x2: 13, y2: 16 }));
   return h(
     "p.legend",
-    URGENCIES.map((urgency) => bar(`Urgency ${urgency}`, "work", urgency)),
-    bar("Blocked wait", "wait"),
-    bar("Open wait", "open-wait"),
-    bar("Empty travel", "empty"),
-    bound !== null && rule("Lower bound", "bound"),
-    end !== null && rule("Expected end", "end"),
-    h("span", "A solid bar is a task or a loaded move."),
+    URGENCIES.map((urgency) => bar(urgencyName(urgency), "work", urgency)),
+    bar(t("Waiting, closed"), "wait"),
+    bar(t("Waiting, open"), "open-wait"),
+    bar(t("Arm moving empty"), "empty"),
+    bound !== null && rule(t("Earliest possible end"), "bound"),
+    end !== null && rule(t("Expected end"), "end"),
+    h("span", t("Urgency 0 goes first.")),
   );
 }

@@ -2,14 +2,15 @@
 
 import { h } from "../dom.js";
 import { button, choice, facts } from "../forms.js";
+import { t } from "../language.js";
 import { watchTimeline } from "../live.js";
 import { redraw } from "../screen.js";
-import { clock, duration } from "../words.js";
+import { clock, duration, percent } from "../words.js";
 import { gantt, legend } from "./gantt.js";
 import { rowsBySample, rowsByStation } from "./gantt-rows.js";
 
 const SPANS = [
-  [0, "All"],
+  [0, t("All")],
   [7200, "2 h"],
   [1800, "30 min"],
 ];
@@ -29,7 +30,7 @@ export function planView(cell) {
   if (timeline.trips.length + timeline.stays.length === 0) {
     return h(
       "p.card.nothing",
-      "Nothing is planned, and nothing has been done in the last 8 hours.",
+      t("Nothing is planned, and nothing has been done in the last 8 hours."),
     );
   }
   const period = periodOf(timeline);
@@ -41,7 +42,7 @@ export function planView(cell) {
       {
         tabindex: 0,
         role: "group",
-        "aria-label": "Gantt chart",
+        "aria-label": t("Gantt chart"),
         drawn: settle,
         key: shown.rows.name,
       },
@@ -76,14 +77,14 @@ function periodOf({ time, stays, trips }) {
 }
 
 function figures({ speed }, { time, end, expected_end: expected, bound, gap }) {
-  if (end === null) return facts([["Plan", "No move is planned"]], "figures");
-  const percent = gap === 0 ? "none: optimal" : `${(100 * gap).toFixed(1)}%`;
+  if (end === null) return facts([[t("Plan"), t("No move is planned")]], "figures");
+  const saving = gap === 0 ? t("none") : gap && percent(gap);
   return facts(
     [
-      ["Expected end", clock(expected)],
-      [speed === 1 ? "Work left" : "Left, in cell time", duration(end - time)],
-      ["Lower bound", bound === null ? "not proved yet" : duration(bound - time)],
-      ["Gap to the bound", bound === null ? "–" : percent],
+      [t("Expected end"), clock(expected)],
+      [speed === 1 ? t("Work left") : t("Work left, in cell time"), duration(end - time)],
+      [t("Shortest possible"), bound === null ? t("not known yet") : duration(bound - time)],
+      [t("Possible saving"), bound === null ? "–" : saving],
     ],
     "figures",
   );
@@ -92,19 +93,19 @@ function figures({ speed }, { time, end, expected_end: expected, bound, gap }) {
 function controls({ from, to }) {
   const step = (to - from) / 2;
   const layouts = [
-    [rowsByStation, "By station"],
-    [rowsBySample, "By sample"],
+    [rowsByStation, t("By station")],
+    [rowsBySample, t("By sample")],
   ];
   return h(
     "div.actions",
     shown.span > 0 &&
       h(
         "div.choice",
-        button("Earlier", () => set({ from: from - step })),
-        button("Now", () => set({ from: null })),
-        button("Later", () => set({ from: from + step })),
+        button(t("Earlier"), () => set({ from: from - step })),
+        button(t("Now"), () => set({ from: null })),
+        button(t("Later"), () => set({ from: from + step })),
       ),
-    choice("Period", SPANS, shown.span, (span) => set({ span, from: null })),
-    choice("Rows", layouts, shown.rows, (rows) => set({ rows })),
+    choice(t("Period"), SPANS, shown.span, (span) => set({ span, from: null })),
+    choice(t("Rows"), layouts, shown.rows, (rows) => set({ rows })),
   );
 }

@@ -3,12 +3,22 @@
 import { act, cancel, fail, remove, retry } from "../actions.js";
 import { samplePath, sampleQuery } from "../api.js";
 import { h } from "../dom.js";
-import { button, choice, facts, table } from "../forms.js";
+import { button, choice, facts, row, table } from "../forms.js";
+import { t } from "../language.js";
 import { openPanel } from "../layers.js";
 import { watch } from "../live.js";
-import { URGENCIES, stateTag, urgencyTag } from "../marks.js";
+import { URGENCIES, openTag, stateTag, urgencyTag } from "../marks.js";
 import { may } from "../session.js";
-import { TASKS, activity, clock, duration, place } from "../words.js";
+import {
+  activity,
+  clock,
+  dotted,
+  duration,
+  number,
+  place,
+  taskName,
+  urgencyName,
+} from "../words.js";
 
 export function openSample(id) {
   openPanel((cell) => {
@@ -19,61 +29,58 @@ export function openSample(id) {
 }
 
 export const whereabouts = (cell, { station, position, moving }) =>
-  moving ? "arm" : station && place(cell, station, position);
+  moving ? t("Arm") : station && place(cell, station, position);
 
 export function density({ density: measured, simulated }) {
-  if (!measured?.valid) return measured && "No valid density";
-  return [`${measured.value.toFixed(4)} g/cm³`, simulated && h("small.muted", " simulated")];
+  if (!measured?.valid) return measured && t("No valid density");
+  return [
+    `${number(measured.value, { minimumFractionDigits: 4 })} g/cm³`,
+    simulated && h("small.muted", " ", t("simulated")),
+  ];
 }
 
 /** What an operator can do about a bottle whose station has a fault. */
 export function remedies(sample) {
   const canBeGivenUp = sample.task === "pump" || sample.task === "density";
   return [
-    sample.task && button("Retry the task", () => retry(sample)),
-    canBeGivenUp && button("Fail the task", () => fail(sample)),
+    sample.task && button(t("Retry the task"), () => retry(sample)),
+    canBeGivenUp && button(t("Give up the task"), () => fail(sample)),
     removal(sample),
   ];
 }
 
-export const removal = (sample) => button("Record removal by hand", () => remove(sample));
+export const removal = (sample) => button(t("Record removal by hand"), () => remove(sample));
 
 function details(cell, sample) {
   const { treatment, results } = sample;
   const when = (date) => date && clock(date);
   return [
-    h(
-      "p.tags",
-      stateTag(sample.state),
-      urgencyTag(sample.urgency),
-      sample.open && h("span.tag.open", "Open"),
-    ),
+    h("p.tags", stateTag(sample.state), urgencyTag(sample.urgency), sample.open && openTag()),
     facts([
-      ["Now", activity(sample)],
-      ["Being cut short", !sample.ended_at && sample.reason],
-      ["Where", whereabouts(cell, sample)],
-      ["Expected end", when(sample.expected_end)],
-      ["Type", [sample.type, sample.name].filter(Boolean).join(" · ")],
-      ["Bottle", [`${sample.volume} ml`, treatment.matrix].filter(Boolean).join(" · ")],
-      ["Treatment", steps(treatment)],
-      ["Sampled", when(sample.sampled_at)],
-      ["Registered", when(sample.registered_at)],
-      ["Ended", when(sample.ended_at)],
-      ["Density", density(results)],
-      ["Pumped at", results.pump],
-      ["Open for", results.open_seconds > 0 && duration(results.open_seconds)],
+      [t("Now"), activity(sample)],
+      [t("Being stopped"), !sample.ended_at && sample.reason],
+      [t("Where"), whereabouts(cell, sample)],
+      [t("Expected end"), when(sample.expected_end)],
+      [t("Type"), dotted(sample.type, sample.name)],
+      [t("Bottle"), dotted(`${sample.volume} ml`, treatment.matrix)],
+      [t("Treatment"), steps(treatment)],
+      [t("Lane"), treatment.lane],
+      [t("Sampled"), when(sample.sampled_at)],
+      [t("Registered"), when(sample.registered_at)],
+      [t("Ended"), when(sample.ended_at)],
+      [t("Density"), density(results)],
+      [t("Pumped at"), results.pump],
+      [t("Open for"), results.open_seconds > 0 && duration(results.open_seconds)],
     ]),
     may("lims") && changes(cell, sample),
-    sample.trail.length > 0 && [h("h3", "Trail"), trail(cell, sample)],
-    sample.attempts.length > 0 && [h("h3", "Tasks"), attempts(sample)],
+    sample.trail.length > 0 && [h("h3", t("Where it has been")), trail(cell, sample)],
+    sample.attempts.length > 0 && [h("h3", t("Tasks")), attempts(sample)],
   ];
 }
 
-function steps({ cool_s: cool, pump_s: pump, density_s: measure, lane }) {
+export function steps({ cool_s: cool, pump_s: pump, density_s: measure }) {
   const tasks = Object.entries({ cool, pump, density: measure }).filter(([, seconds]) => seconds);
-  return [...tasks.map(([task, seconds]) => `${task} ${duration(seconds)}`), `lane ${lane}`].join(
-    ", ",
-  );
+  return tasks.map(([task, seconds]) => `${taskName(task)} ${duration(seconds)}`).join(", ");
 }
 
 function changes(cell, sample) {
@@ -82,36 +89,31 @@ function changes(cell, sample) {
     ({ name, state }) => name === sample.station && state === "faulty",
   );
   const setUrgency = (urgency) => act(samplePath(sample.id, "urgency"), { body: { urgency } });
-  const urgencies = URGENCIES.map((urgency) => [urgency, `Urgency ${urgency}`]);
+  const urgencies = URGENCIES.map((urgency) => [urgency, urgencyName(urgency)]);
   return [
-    !sample.ended_at && choice("Urgency", urgencies, sample.urgency, setUrgency),
+    !sample.ended_at && choice(t("Urgency"), urgencies, sample.urgency, setUrgency),
     h(
       "div.actions",
-      !sample.ended_at && !sample.reason && button("Cancel the sample", () => cancel(sample)),
+      !sample.ended_at && !sample.reason && button(t("Cancel the sample"), () => cancel(sample)),
       may("operator") && inside && (faulty ? remedies(sample) : removal(sample)),
     ),
   ];
 }
 
-const row = (...cells) =>
-  h(
-    "tr",
-    cells.map((content) => h("td", content)),
-  );
 const exactly = (date) => date && clock(date, { seconds: true });
 
 function trail(cell, sample) {
   const visit = ({ station, position, arrived, left }) =>
     row(place(cell, station, position), exactly(arrived), exactly(left));
-  return table(["Place", "Arrived", "Left"], sample.trail.map(visit));
+  return table([t("Place"), t("Arrived"), t("Left")], sample.trail.map(visit));
 }
 
 function attempts(sample) {
   const attempt = ({ task, station, started, ended, failure }) =>
     row(
-      `${TASKS[task]}, ${station}`,
+      `${taskName(task)}, ${station}`,
       exactly(started),
-      failure ? `Failed: ${failure}` : exactly(ended),
+      failure ? t("Failed: {failure}", { failure }) : exactly(ended),
     );
-  return table(["Task", "Started", "Ended"], sample.attempts.map(attempt));
+  return table([t("Task"), t("Started"), t("Ended")], sample.attempts.map(attempt));
 }

@@ -1,18 +1,20 @@
 // All samples, past and present.
 
-import { download } from "../api.js";
+import { save } from "../actions.js";
 import { h } from "../dom.js";
 import { button, field, select, table } from "../forms.js";
-import { tell } from "../layers.js";
+import { t } from "../language.js";
 import { watch } from "../live.js";
-import { URGENCIES, icon, stateTag, urgencyTag } from "../marks.js";
+import { samplesMeant } from "../lookup.js";
+import { URGENCIES, icon, openTag, stateTag, urgencyTag } from "../marks.js";
+import { labelsOf } from "../sample-types.js";
 import { redraw } from "../screen.js";
-import { STATES, activity, clock, count } from "../words.js";
+import { STATES, UNFINISHED, activity, clock, dotted, urgencyName } from "../words.js";
 import { density, openSample, whereabouts } from "./sample.js";
 
 const PAGE = 100;
+const LONGEST_SEARCH = 256;
 const TYPING_MS = 200;
-const UNFINISHED = "registered,loaded,in_progress";
 
 let filters = { q: "", state: "", urgency: "" };
 /** Of the pages that were turned to reach this one. */
@@ -24,7 +26,7 @@ let typing = null;
 export function samplesView(cell) {
   const { value, problem } = watch(`/samples?${query({ limit: PAGE, cursor: cursors.at(-1) })}`);
   page = value ?? page;
-  const headings = ["Sample", "Urgency", "State", "Now or result", "End"];
+  const headings = [t("Sample"), t("Urgency"), t("State"), t("Now or result"), t("End")];
   return h(
     "div.samples",
     toolbar(),
@@ -36,10 +38,20 @@ export function samplesView(cell) {
           headings,
           page.items.map((sample) => row(cell, sample)),
         ),
-        page.items.length === 0 && h("p.nothing", "No sample is found."),
+        page.items.length === 0 && h("p.nothing", t("No sample was found.")),
       ),
     page && pager(),
   );
+}
+
+/** A scan finds its sample whatever the filters were, and however the scanner is set. */
+export async function searchFor(text) {
+  const [meant] = await samplesMeant(text).catch(() => []);
+  clearTimeout(typing);
+  filters = { q: meant?.sample.id ?? text.slice(0, LONGEST_SEARCH), state: "", urgency: "" };
+  const fields = document.querySelector(".samples form")?.elements ?? [];
+  for (const field of fields) if (field.name) field.value = filters[field.name];
+  turnTo([]);
 }
 
 function query(more = {}) {
@@ -56,48 +68,60 @@ function toolbar() {
       turnTo([]);
     }, TYPING_MS);
   };
-  const states = [["", "All"], [UNFINISHED, "Unfinished"], ...Object.entries(STATES)];
-  const urgencies = [["", "All"], ...URGENCIES.map((urgency) => [urgency, `Urgency ${urgency}`])];
-  const search = { name: "q", type: "search", maxlength: 256, placeholder: "Id, type or name" };
+  const states = [["", t("All")], [UNFINISHED.join(), t("Unfinished")], ...Object.entries(STATES)];
+  const urgencies = [
+    ["", t("All")],
+    ...URGENCIES.map((urgency) => [urgency, urgencyName(urgency)]),
+  ];
+  const search = {
+    name: "q",
+    type: "search",
+    maxlength: LONGEST_SEARCH,
+    placeholder: t("Id, type, name or label"),
+  };
   return h(
     "form.toolbar",
     { role: "search", oninput, onsubmit: (event) => event.preventDefault() },
-    field("Search", h("input", { ...search, value: filters.q, autocomplete: "off" })),
-    field("State", select({ name: "state" }, states, filters.state)),
-    field("Urgency", select({ name: "urgency" }, urgencies, filters.urgency)),
-    h("div.actions", exporter("Results CSV", "results"), exporter("Trail CSV", "trail")),
+    field(t("Search"), h("input", { ...search, value: filters.q, autocomplete: "off" })),
+    field(t("State"), select({ name: "state" }, states, filters.state)),
+    field(t("Urgency"), select({ name: "urgency" }, urgencies, filters.urgency)),
+    h(
+      "div.actions",
+      exporter(t("Results CSV"), "results.csv"),
+      exporter(t("Moves CSV"), "trail.csv"),
+    ),
   );
 }
 
-function exporter(label, name) {
-  const save = () =>
-    download(`/${name}.csv?${query()}`).catch((problem) =>
-      tell(`Not downloaded: ${problem.message}`, { bad: true }),
-    );
-  return button([icon("download"), label], save);
-}
+const exporter = (label, file) =>
+  button([icon("download"), label], () => save(`/${file}?${query()}`));
 
 function row(cell, sample) {
   const { id, results, ended_at: ended, expected_end: expected } = sample;
-  const result = density(results) ?? (results.pump ? `Pumped at ${results.pump}` : "Cooled");
+  const result = density(results) ?? (results.pump ? t("Pumped at {pump}", results) : "");
   return h(
     "tr",
     { key: id },
     h(
       "td",
       button(id, () => openSample(id), "link"),
-      h("small.muted", `${sample.name || sample.type} · ${sample.volume} ml`),
+      h("small.muted", dotted(sample.name || sample.type, labelsOf(sample), `${sample.volume} ml`)),
     ),
     h("td", urgencyTag(sample.urgency)),
     h(
       "td",
       stateTag(sample.state),
       " ",
-      sample.open && h("span.tag.open", "Open"),
+      sample.open && openTag(),
       h("small.muted", whereabouts(cell, sample)),
     ),
     h("td", sample.state === "done" ? result : activity(sample)),
-    h("td", ended ? clock(ended) : expected && h("span.muted", `about ${clock(expected)}`)),
+    h(
+      "td",
+      ended
+        ? clock(ended)
+        : expected && h("span.muted", t("about {time}", { time: clock(expected) })),
+    ),
   );
 }
 
@@ -111,8 +135,13 @@ function pager() {
   const { items, next } = page;
   return h(
     "div.actions",
-    h("span.muted", `${count(items.length, "sample")} on this page, newest first`),
-    cursors.length > 0 && button("Newer", () => turnTo(cursors.slice(0, -1))),
-    next && next !== cursors.at(-1) && button("Older", () => turnTo([...cursors, next])),
+    h(
+      "span.muted",
+      t("{count} sample on this page|{count} samples on this page, newest first", {
+        count: items.length,
+      }),
+    ),
+    cursors.length > 0 && button(t("Newer"), () => turnTo(cursors.slice(0, -1))),
+    next && next !== cursors.at(-1) && button(t("Older"), () => turnTo([...cursors, next])),
   );
 }

@@ -2,7 +2,9 @@
 
 import { h } from "../dom.js";
 import { button, field, submitting } from "../forms.js";
+import { t } from "../language.js";
 import { session, signIn, signOut } from "../session.js";
+import { languageChoice } from "./settings.js";
 
 const gate = (key, ...content) =>
   h(
@@ -18,7 +20,7 @@ export function signInView() {
     type: "password",
     required: true,
     pattern: "\\s*[!-~]+\\s*",
-    title: "A token has no spaces and no accents",
+    title: t("A token has no spaces and no accents"),
     autocomplete: "current-password",
     drawn: (input) => document.activeElement === document.body && input.focus(),
   });
@@ -27,29 +29,32 @@ export function signInView() {
     h(
       "form",
       { onsubmit: submitting(submit) },
-      field("Token", token),
+      field(t("Token"), token),
       h(
         "label.tick",
         h("input", { name: "remember", type: "checkbox" }),
-        "Stay signed in on this device",
+        t("Stay signed in on this device"),
       ),
       session.refusal && h("p.outcome.bad", { role: "alert" }, session.refusal),
-      h("button.primary", "Sign in"),
+      h("button.primary", t("Sign in")),
     ),
     h(
       "p.muted",
-      "Whoever runs the supervisor makes tokens, with ",
-      h("code", "a465 token create"),
-      ".",
+      t("Whoever runs the supervisor makes tokens, with {command}.", {
+        command: h("code", "a465 token create"),
+      }),
     ),
+    languageChoice(),
   );
 }
 
 export function connectingView(problem) {
-  const text = problem ? `No connection: ${problem.message}. Trying again…` : "Connecting…";
+  const text = problem
+    ? t("No connection: {reason}. Trying again…", { reason: problem.message })
+    : t("Connecting…");
   return gate(
     "connecting",
     h("p", { role: "status" }, text),
-    problem && button("Sign out", () => signOut()),
+    problem && button(t("Sign out"), () => signOut()),
   );
 }

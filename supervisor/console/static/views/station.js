@@ -3,19 +3,23 @@
 import { act } from "../actions.js";
 import { h } from "../dom.js";
 import { button, facts, field, submitting } from "../forms.js";
+import { t } from "../language.js";
 import { openPanel } from "../layers.js";
 import { may } from "../session.js";
 import { openSample } from "./sample.js";
 
 export function stationTag({ state }) {
   if (state === "ready") return null;
-  return h(`span.flag.${state}`, state === "faulty" ? "Fault" : "Out of service");
+  return h(`span.flag.${state}`, state === "faulty" ? t("Fault") : t("Out of service"));
 }
 
 export function openStation(name) {
   openPanel((cell) => {
     const station = cell.stations.find((each) => each.name === name);
-    return { title: name, body: station ? details(cell, station) : "The cell no longer has it." };
+    return {
+      title: name,
+      body: station ? details(cell, station) : t("The cell no longer has it."),
+    };
   });
 }
 
@@ -30,11 +34,11 @@ function details(cell, station) {
   const inside = cell.bottles.filter((each) => each.station === station.name && !each.moving);
   return [
     facts([
-      ["State", stationTag(station) ?? "In service"],
-      ["Reason", station.reason],
-      ["Takes", station.matrices.join(", ")],
-      ["Holds", list(inside.map((each) => each.id)) || "No bottle"],
-      ["Caps of", list(station.caps.filter(Boolean))],
+      [t("State"), stationTag(station) ?? t("In service")],
+      [t("Reason"), station.reason],
+      [t("Takes"), station.matrices.join(", ")],
+      [t("Holds"), list(inside.map((each) => each.id)) || t("No bottle")],
+      [t("Caps of"), list(station.caps.filter(Boolean))],
     ]),
     may("operator") && service(station),
   ];
@@ -43,19 +47,19 @@ function details(cell, station) {
 function service({ name, in_service: inService }) {
   const submit = (body) =>
     inService
-      ? act(`/stations/${name}/disable`, { body, done: `${name} is out of service.` })
-      : act(`/stations/${name}/enable`, { done: `${name} is back in service.` });
+      ? act(`/stations/${name}/disable`, { body, done: t("{name} is out of service.", { name }) })
+      : act(`/stations/${name}/enable`, { done: t("{name} is back in service.", { name }) });
   return h(
     "form",
     { onsubmit: submitting(submit) },
-    h("h3", "Service"),
+    h("h3", t("Service")),
     inService && [
       h(
         "p.muted",
-        "Out of service, it gets no further bottle. One that is in it is still treated.",
+        t("A station that is out of service gets no new bottle. One that is in it is finished."),
       ),
-      field("Reason, if you like", h("input", { name: "reason", maxlength: 256 })),
+      field(t("Reason (optional)"), h("input", { name: "reason", maxlength: 256 })),
     ],
-    h("button.plain", inService ? "Take out of service" : "Put back in service"),
+    h("button.plain", inService ? t("Take out of service") : t("Put back in service")),
   );
 }

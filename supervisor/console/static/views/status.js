@@ -3,60 +3,71 @@
 import { act, halt } from "../actions.js";
 import { h } from "../dom.js";
 import { facts } from "../forms.js";
+import { t } from "../language.js";
 import { icon } from "../marks.js";
 import { may } from "../session.js";
-import { clock, count } from "../words.js";
+import { clock, paragraph, shortId } from "../words.js";
 
 const WHY_STOPPED = {
-  pause: "The arm stays still until the cell is started.",
-  halt: "The arm was halted, and stays still until the cell is started.",
-  restart: "The supervisor has just come up. The arm stays still until the cell is started.",
+  pause: t("The arm stays still until you press Start."),
+  halt: t("The arm was halted. It stays still until you press Start."),
+  restart: t("The supervisor has just started. The arm stays still until you press Start."),
 };
 
+const status = (look, mark, title, text, link) => ({ look, mark, title, text, link });
+
 export function statusOf({ value: cell, problem, readAt }) {
-  const status = (look, mark, title, text, link) => ({ look, mark, title, text, link });
   if (problem) {
-    const text = `The arm may still be moving. Last seen at ${clock(readAt)}; ${problem.message}.`;
-    return status("lost", "lost", "Connection lost", text);
+    const values = { time: clock(readAt), reason: problem.message };
+    const text = t("The arm may still be moving. Last seen at {time}; {reason}.", values);
+    return status("lost", "lost", t("Connection lost"), text);
   }
   if (cell.interrupted) {
-    const text = `The arm stopped while moving ${cell.interrupted.sample}.`;
-    return status("trouble", "alarm", "Needs you", text, "Say where the bottle is");
+    const text = t("The arm stopped while moving {id}.", { id: shortId(cell.interrupted.sample) });
+    return status("trouble", "alarm", t("Needs you"), text, t("Say where the bottle is"));
   }
   const running = cell.state === "running";
-  const title = cell.pausing ? "Pausing" : running ? "Running" : "Paused";
+  const title = cell.pausing ? t("Pausing") : running ? t("Running") : t("Paused");
   const fault = cell.alarms.find((alarm) => alarm.severity === "fault");
-  if (fault)
-    return status("trouble", "alarm", `${title}, needs you`, fault.message, "See what to do");
-  const link = cell.alarms.length > 0 && `See ${count(cell.alarms.length, "warning")}`;
-  if (cell.pausing) return status("paused", "pause", title, "The arm is finishing its move.", link);
+  if (fault) {
+    const calling = t("{state}, needs you", { state: title });
+    return status("trouble", "alarm", calling, fault.message, t("See what to do"));
+  }
+  const count = cell.alarms.length;
+  const link = count > 0 && t("See {count} warning|See {count} warnings", { count });
+  if (cell.pausing)
+    return status("paused", "pause", title, t("The arm is finishing its move."), link);
   if (running) return status("running", "play", title, work(cell), link);
-  const open = cell.bottles.filter((bottle) => bottle.open).length;
-  const warning = open ? `${count(open, "bottle")} still open. ` : "";
-  return status(
-    "paused",
-    "pause",
-    title,
-    warning + (WHY_STOPPED[cell.stopped_by] ?? WHY_STOPPED.pause),
-    link,
+  return status("paused", "pause", title, whyStopped(cell), link);
+}
+
+function whyStopped({ bottles, stopped_by: cause }) {
+  const count = bottles.filter((bottle) => bottle.open).length;
+  return paragraph(
+    count > 0 && t("{count} bottle is still open.|{count} bottles are still open.", { count }),
+    WHY_STOPPED[cause] ?? WHY_STOPPED.pause,
   );
 }
 
 function work({ arm, bottles, waiting }) {
-  if (arm.move) return `Moving ${arm.move.sample} from ${arm.move.from} to ${arm.move.to}.`;
-  if (arm.seconds_left > 0) return `The arm is on its way to ${arm.station}.`;
+  if (arm.move)
+    return t("Moving {sample} from {from} to {to}.", {
+      ...arm.move,
+      sample: shortId(arm.move.sample),
+    });
+  if (arm.seconds_left > 0) return t("The arm is on its way to {station}.", arm);
   if (bottles.some((bottle) => bottle.state !== "cancelled"))
-    return "The arm waits for its next move.";
+    return t("The arm waits for its next move.");
   return waiting
-    ? "Waiting for bottles to be loaded."
-    : "All done. The arm starts on the next bottle that is loaded.";
+    ? t("Waiting for bottles to be loaded.")
+    : t("All done. The arm starts on the next bottle that is loaded.");
 }
 
 export function statusBar(cell, { look, mark, title, text, link }) {
   const end = cell.expected_end && clock(cell.expected_end);
   return h(
     `section.status.${look}`,
-    { "aria-label": "State of the cell" },
+    { "aria-label": t("State of the cell") },
     icon(mark),
     h(
       "div.state",
@@ -65,8 +76,8 @@ export function statusBar(cell, { look, mark, title, text, link }) {
     ),
     facts(
       [
-        ["In the cell", cell.bottles.length],
-        ["Not loaded", cell.waiting],
+        [t("In the cell"), cell.bottles.length],
+        [t("To be loaded"), cell.waiting],
         [endLabel(cell), end ?? "–"],
       ],
       "figures",
@@ -76,8 +87,10 @@ export function statusBar(cell, { look, mark, title, text, link }) {
 }
 
 function endLabel({ state, bottles, expected_end: end }) {
-  if (end && state !== "running") return "End if started";
-  return bottles.some((bottle) => bottle.held) ? "End, held ones aside" : "Expected end";
+  if (end && state !== "running") return t("End if started now");
+  return bottles.some((bottle) => bottle.held)
+    ? t("End without blocked bottles")
+    : t("Expected end");
 }
 
 /** Each keeps its place in every state, so that a press never lands on another. */
@@ -89,19 +102,21 @@ function controls(cell, lost) {
       icon(mark),
       label,
     );
+  const stopped = cell.state === "paused" || cell.pausing;
+  const running = cell.state === "running" && !cell.pausing;
   return h(
     "div.controls",
-    control("Start", "play", "/cell/start", !lost && (cell.state === "paused" || cell.pausing)),
-    control("Pause", "pause", "/cell/pause", lost || (cell.state === "running" && !cell.pausing)),
+    control(t("Start"), "play", "/cell/start", !lost && stopped),
+    control(t("Pause"), "pause", "/cell/pause", lost || running),
     h(
       "button.halt",
       {
         onclick: halt,
         "aria-keyshortcuts": "Alt+H",
-        title: "Stops the arm now. In danger, use the hard-wired emergency stop.",
+        title: t("Stops the arm now. In danger, use the hard-wired emergency stop."),
       },
-      h("b", icon("halt"), "Halt"),
-      h("small", "Not an emergency stop"),
+      h("b", icon("halt"), t("Halt")),
+      h("small", t("Not an emergency stop")),
     ),
   );
 }

@@ -1,0 +1,42 @@
+// The views, in the order of the top bar.
+
+import { t } from "../language.js";
+import { alarmsView } from "./alarms.js";
+import { cellView } from "./cell.js";
+import { leaveLoading } from "./loading-steps.js";
+import { loadingView } from "./loading.js";
+import { planView } from "./plan.js";
+import { leaveRound, roundView } from "./round.js";
+import { samplesView, searchFor } from "./samples.js";
+import { treatmentsView } from "./treatments.js";
+
+const toLoad = (cell) => cell.to_load.length;
+const toAnswer = (cell) => cell.alarms.length + !!cell.interrupted;
+
+/**
+ * `shortcut` goes with Alt, and is the same in every language. A view `under` another has no tab.
+ * `scan` takes the scans made in the view, and `leave` is called when it goes.
+ */
+export const VIEWS = [
+  { address: "#cell", name: t("Cell"), shortcut: "C", draw: cellView },
+  { address: "#plan", name: t("Plan"), shortcut: "P", draw: planView },
+  {
+    address: "#loading",
+    name: t("Loading"),
+    shortcut: "L",
+    draw: loadingView,
+    badge: toLoad,
+    leave: leaveLoading,
+  },
+  {
+    address: "#round",
+    name: t("Round"),
+    shortcut: "N",
+    draw: roundView,
+    under: "#loading",
+    leave: leaveRound,
+  },
+  { address: "#samples", name: t("Samples"), shortcut: "S", draw: samplesView, scan: searchFor },
+  { address: "#treatments", name: t("Treatments"), shortcut: "T", draw: treatmentsView },
+  { address: "#alarms", name: t("Alarms"), shortcut: "A", draw: alarmsView, badge: toAnswer },
+];

@@ -1,0 +1,149 @@
+// The one way in which a bottle is loaded: a scan shows its position, and a second scan or Enter
+// says that it is in. The card shows only the bottle in hand, never the next one.
+
+import { change, whyNotDone } from "../actions.js";
+import { samplePath, sampleQuery } from "../api.js";
+import { t } from "../language.js";
+import { closeLayers, tell } from "../layers.js";
+import { watch } from "../live.js";
+import { samplesMeant } from "../lookup.js";
+import { likelyReadings } from "../misreadings.js";
+import { focusNext, redraw } from "../screen.js";
+import { may } from "../session.js";
+import { play } from "../sound.js";
+import { openSample } from "./sample.js";
+
+const ADDRESS = "#loading";
+const SCAN_FIELD = "main [data-scan]";
+
+/**
+ * `card.step` is one of these, or `card` is null.
+ *   place    `sample` is to be put in `position`, and is not recorded yet
+ *   loaded   it has been recorded there
+ *   unknown  nobody has registered `id`; `readings` are the ways to spell it
+ *   several  the scan may mean any of `meant`
+ *   refused  `sample` cannot be loaded now
+ * `skipped` was shown its position and never confirmed, so its bottle may stand there.
+ */
+export const loading = { card: null, skipped: null, problem: "" };
+
+/** A scanner is quicker than the answers, so each step waits for the one before it. */
+let queue = Promise.resolve();
+let queued = 0;
+
+export function leaveLoading() {
+  Object.assign(loading, { card: null, skipped: null, problem: "" });
+}
+
+function enqueue(step) {
+  queued += 1;
+  queue = queue
+    .then(step)
+    .catch((problem) => complain(whyNotDone(problem)))
+    .finally(() => {
+      queued -= 1;
+      redraw();
+    });
+}
+
+function complain(text) {
+  play("refused");
+  if (location.hash === ADDRESS) loading.problem = text;
+  else tell(text, { bad: true });
+}
+
+function showCard(card) {
+  const before = loading.card;
+  if (before?.step === "place" && before.sample.id !== card?.sample?.id) loading.skipped = before;
+  if (loading.skipped?.sample.id === card?.sample?.id) loading.skipped = null;
+  Object.assign(loading, { card, problem: "" });
+  closeLayers();
+  location.hash = ADDRESS;
+  focusNext(card?.step === "unknown" ? "main .picker input" : SCAN_FIELD);
+}
+
+export const dropCard = () => showCard(null);
+
+export function scanBottle(text) {
+  // Only a position that was on the screen when the scan came can be confirmed by it.
+  const shown = loading.card;
+  enqueue(async () => {
+    const meant = await samplesMeant(text);
+    const [{ sample, causes } = {}] = meant;
+    const loads = location.hash === ADDRESS || !sample || sample.state === "registered";
+    if (!may("lims") || !loads) {
+      if (sample) openSample(sample.id);
+      else complain(t("{text} is not registered.", { text }));
+    } else if (meant.length === 0) {
+      const readings = likelyReadings(text);
+      showCard({ step: "unknown", readings, id: readings[0].text, search: { text: "" } });
+    } else if (meant.length > 1) {
+      showCard({ step: "several", text, meant });
+    } else if (shown?.step === "place" && shown.sample.id === sample.id) {
+      await record(shown);
+    } else {
+      await offer(sample, { miss: causes.length > 0 && { text, causes } });
+    }
+  });
+}
+
+export const takeInHand = (id, position) =>
+  enqueue(async () => offer(await read(id), { position }));
+
+const read = async (id) => (await samplesMeant(id))[0].sample;
+
+async function offer(sample, { miss, position = sample.load_at } = {}) {
+  if (sample.state === "registered" && position) {
+    showCard({ step: "place", sample, position, miss });
+  } else {
+    play("refused");
+    showCard({ step: "refused", sample, miss });
+  }
+}
+
+/** While an answer is awaited, the card on the screen may not be the bottle in hand. */
+export function confirm(card) {
+  if (card?.step === "place" && queued === 0) enqueue(() => record(card));
+  focusNext(SCAN_FIELD);
+}
+
+async function record(card) {
+  const { sample, position } = card;
+  card.recording = true;
+  try {
+    await change(samplePath(sample.id, "load"), { position });
+  } finally {
+    card.recording = false;
+  }
+  play("loaded");
+  if (loading.skipped === card) loading.skipped = null;
+  if (loading.card === card) loading.card = { ...card, step: "loaded", miss: null };
+  loading.problem = "";
+}
+
+export function register({ id }, type) {
+  if (queued > 0) return;
+  enqueue(async () => {
+    await change("/flows", { samples: [{ id, type: type.code }] });
+    await offer(await read(id));
+  });
+}
+
+/** Called while drawing. Another screen, or the LIMS, may have acted on the bottle meanwhile. */
+export function checkCard(cell, rack) {
+  const { card } = loading;
+  if (card?.step !== "place" || card.recording) return;
+  const { id } = card.sample;
+  const state = watch(sampleQuery(id)).value?.items[0]?.state ?? "registered";
+  const taken = cell.bottles.some(
+    ({ station, position }) => station === rack.name && position === card.position,
+  );
+  if (state === "registered" && !taken) return;
+  loading.card = null;
+  complain(
+    t("{id} is no longer expected in position {position}. Scan it again.", {
+      id,
+      position: card.position,
+    }),
+  );
+}
