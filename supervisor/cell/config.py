@@ -1,47 +1,37 @@
 """The cell as data: its stations, links and settings, and what it can do to a sample."""
 
 from collections import Counter
-from collections.abc import Sequence
-from functools import cached_property
-from itertools import product
-from typing import Annotated, Literal, Self
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from itertools import count, product
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, SerializeAsAny, field_validator, model_validator
 
 from drivers.rapl.settings import ArmSettings
 from planner import Method, Options, Urgency
-from supervisor.cell.stations import Decapper, Exit, Machine, Pump, Section, Shelf, Station
-from supervisor.cell.treatment import Task, Treatment
+from supervisor.cell import released
+from supervisor.cell.course import Course, Standing
+from supervisor.cell.flaws import find_flaws
+from supervisor.cell.lab import Lab
+from supervisor.cell.routes import Barred, Routes, RouteSearch
+from supervisor.cell.section import Section
+from supervisor.cell.stations import Decapper, Exit, Machine, Rack, Shelf, Station
+from supervisor.cell.tasks import CAP_TASKS, Task, TaskName
+from supervisor.cell.treatment import Treatment
 from supervisor.errors import Flaw
 
-KIND_FOR: dict[Task, str] = {
-    "cool": "cooler",
-    "uncap": "decapper",
-    "pump": "pump",
-    "density": "densimeter",
-    "recap": "decapper",
-}
-# Every way that a treatment, whole or cut short, may take a bottle.
-NEEDED_LINKS = [
-    ("rack", "cooler"),
-    ("rack", "decapper"),
-    ("cooler", "decapper"),
-    ("cooler", "exit"),
-    ("decapper", "exit"),
-    ("decapper", "pump"),
-    ("pump", "decapper"),
-    ("decapper", "densimeter"),
-    ("densimeter", "decapper"),
-    ("pump", "densimeter"),
-    ("densimeter", "pump"),
-]
+KINDS = {kind.role: kind for kind in (Rack, Shelf, Machine, Decapper, Exit)} | released.KINDS
 LOCATION_LENGTH = 8
 
 
-def task_at(todo: Sequence[Task], kind: str) -> Task | None:
-    """The task that is due at a station of this kind. Pump and density come in either order."""
-    due = todo[:2] if tuple(todo[:2]) == ("pump", "density") else todo[:1]
-    return next((task for task in due if KIND_FOR[task] == kind), None)
+def _station(table: Any) -> Station:
+    if isinstance(table, Station):
+        return table
+    kind = table.get("kind") if isinstance(table, dict) else None
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise ValueError(f"its kind must be one of {', '.join(KINDS)}")
+    return KINDS[kind].model_validate(table)
 
 
 class Link(Section):
@@ -78,19 +68,35 @@ class Cell(Section):
     speed: float = Field(default=1, gt=0, le=10_000)
     simulated: bool = False
     """An emulator stands behind the wires: results are marked, and time may run faster."""
+    lab: Lab = Lab()
     planning: Planning = Planning()
     patience: Patience = Patience()
     arm: ArmSettings | None = None
-    stations: tuple[Station, ...]
+    declared_tasks: dict[TaskName, Task] = Field(default={}, alias="tasks")
+    stations: tuple[SerializeAsAny[Annotated[Station, PlainValidator(_station)]], ...]
     links: tuple[Link, ...]
+
+    @cached_property
+    def tasks(self) -> dict[str, Task]:
+        """Those of the file and those that need no table, each with its code."""
+        offered = {task for station in self.stations for task in station.tasks}
+        tasks = {name: task for name, task in released.TASKS.items() if name in offered}
+        tasks |= self.declared_tasks
+        taken = {task.code for task in (*released.TASKS.values(), *tasks.values())}
+        free = (code for code in count(1) if code not in taken)
+        return {
+            name: task.model_copy(update={"code": task.code or next(free)})
+            for name in dict.fromkeys((*self.declared_tasks, *tasks))
+            if (task := tasks[name])
+        }
 
     @cached_property
     def station(self) -> dict[str, Station]:
         return {station.name: station for station in self.stations}
 
     @cached_property
-    def rack(self) -> Shelf:
-        return next(s for s in self.stations if isinstance(s, Shelf) and s.kind == "rack")
+    def rack(self) -> Rack:
+        return next(s for s in self.stations if isinstance(s, Rack))
 
     @cached_property
     def exit(self) -> Exit:
@@ -123,58 +129,81 @@ class Cell(Section):
                 seconds[a, b] = min(chain, seconds.get((a, b), chain))
         return seconds
 
-    def stations_for(self, task: Task, treatment: Treatment) -> list[Station]:
-        """The stations that can do this task of this treatment."""
-        return [
-            station
-            for station in self.stations
-            if station.kind == KIND_FOR[task]
-            and station.positions_for(treatment.volume)
-            and (not isinstance(station, Pump) or treatment.matrix in station.matrices)
-        ]
+    @cached_property
+    def course(self) -> Callable[[Treatment], Course]:
+        """Which step a bottle of this treatment gets at which station."""
+        return lru_cache(maxsize=1024)(lambda given: Course(self.stations, self.tasks, given))
 
-    def task_seconds(self, task: Task, treatment: Treatment, station: str) -> int:
-        machine = self.station[station]
-        if isinstance(machine, Decapper):
-            return machine.seconds
-        times = {"cool": treatment.cool_s, "pump": treatment.pump_s, "density": treatment.density_s}
-        return times[task]
+    def routes(
+        self, treatment: Treatment, standing: Standing, barred: Barred = frozenset()
+    ) -> Routes:
+        """What a bottle that leaves its station so may still do. Empty if it has no way out."""
+        return self._routes(treatment, standing, barred)
 
     def flaws(self, treatment: Treatment) -> list[Flaw]:
         """Why this cell cannot carry the treatment out; empty if it can."""
-        found = []
-
-        def refuse(field: str, message: str) -> None:
-            found.append(Flaw(message, field=field, value=str(getattr(treatment, field))))
-
-        def lacks(task: Task) -> bool:
-            return task in treatment.tasks and not self.stations_for(task, treatment)
-
-        if not treatment.tasks:
-            refuse("code", "the treatment has no task: give a time to cool, pump or measure")
-        if not self.rack.positions_for(treatment.volume):
-            refuse("bottle", f"the rack has no position for {treatment.volume} ml")
-        elif lacks("cool"):
-            refuse("cool_s", f"no cooler takes {treatment.volume} ml")
-        elif lacks("uncap"):
-            refuse("bottle", f"no decapper takes {treatment.volume} ml")
-        if lacks("density"):
-            refuse("density_s", "the cell has no densimeter")
-        pumps = [pump.name for pump in self.stations_for("pump", treatment)]
-        if not pumps and (treatment.pump_s or treatment.matrix):
-            refuse("matrix", f"no pump takes this matrix; known are {', '.join(self.matrices)}")
-        elif treatment.pump and treatment.matrix and f"pump{treatment.pump}" not in pumps:
-            refuse("pump", f"{treatment.matrix} goes to {' or '.join(pumps)}")
-        if treatment.lane > self.exit.lanes:
-            refuse("lane", f"the exit has lanes 1 to {self.exit.lanes}")
-        return found
+        return list(self._flaws(treatment))
 
     @property
     def matrices(self) -> list[str]:
-        return sorted({m for s in self.stations if isinstance(s, Pump) for m in s.matrices})
+        return sorted({matrix for machine in self.machines for matrix in machine.matrices})
+
+    @cached_property
+    def _routes(self) -> Callable[[Treatment, Standing, Barred], Routes]:
+        @lru_cache(maxsize=4096)
+        def search(treatment: Treatment, standing: Standing, barred: Barred) -> Routes:
+            course = self.course(treatment)
+            return RouteSearch(course, self.loaded_seconds, self.exit.name, barred).routes(standing)
+
+        return search
+
+    @cached_property
+    def _flaws(self) -> Callable[[Treatment], list[Flaw]]:
+        fixed = self.stations, self.loaded_seconds, self.rack, self.exit
+        return lru_cache(maxsize=1024)(lambda given: find_flaws(*fixed, self.course(given)))
 
     def _named(self, end: str) -> list[str]:
-        return [station.name for station in self.stations if end in (station.name, station.kind)]
+        """`machine` and `shelf` take in the kinds that are spellings of them."""
+        by_role = end not in self.station
+        return [
+            station.name
+            for station in self.stations
+            if end in (station.name, station.kind) or (by_role and end == station.role)
+        ]
+
+    @field_validator("declared_tasks", mode="before")
+    @classmethod
+    def _fill_in_known_tasks(cls, tables: Any) -> Any:
+        if not isinstance(tables, dict):
+            return tables
+        if own := [name for name in CAP_TASKS if name in tables]:
+            raise ValueError(f"{own[0]} is the decapper's own task, and takes no table")
+        return tables | {
+            name: task.model_dump() | tables[name]
+            for name, task in released.TASKS.items()
+            if isinstance(tables.get(name), dict)
+        }
+
+    @model_validator(mode="after")
+    def _tasks_are_declared(self) -> Self:
+        for station in (s for s in self.stations if not isinstance(s, Decapper)):
+            for name in station.tasks:
+                where = f"stations.{station.name}.tasks"
+                if name in CAP_TASKS:
+                    raise ValueError(f"{where}: only a station of kind 'decapper' can {name}")
+                if name not in self.tasks:
+                    raise ValueError(f"{where}: there is no table [tasks.{name}]")
+                if isinstance(station, Shelf) and self.tasks[name].result:
+                    raise ValueError(f"{where}: {name} has a result, which only a machine can give")
+        owners: dict[int | str, str] = {}
+        for name, task in self.tasks.items():
+            for key, what in (
+                (task.code, "have one code"),
+                (name.casefold(), "differ by case alone"),
+            ):
+                if owners.setdefault(key, name) != name:
+                    raise ValueError(f"tasks: {owners[key]} and {name} {what}")
+        return self
 
     @model_validator(mode="after")
     def _stations_are_distinct(self) -> Self:
@@ -184,8 +213,8 @@ class Cell(Section):
                 raise ValueError(f"stations: one of kind {kind!r} is needed, not {kinds[kind]}")
         locations = [s.place(n + 1).location for s in self.stations for n in range(s.size)]
         for what, names in (("name", [s.name for s in self.stations]), ("location", locations)):
-            name, count = Counter(names).most_common(1)[0]
-            if count > 1:
+            name, times = Counter(names).most_common(1)[0]
+            if times > 1:
                 raise ValueError(f"stations: the {what} {name!r} is given twice")
         if len(longest := max(locations, key=len)) > LOCATION_LENGTH:
             raise ValueError(
@@ -196,16 +225,14 @@ class Cell(Section):
     @model_validator(mode="after")
     def _links_are_whole(self) -> Self:
         for end in (end for link in self.links for end in (link.source, link.target)):
-            if not self._named(end) and end not in KIND_FOR.values():
+            if not self._named(end) and end not in KINDS:
                 raise ValueError(f"links: {end!r} is neither a station nor a kind of station")
-        for source, target in product(self.stations, repeat=2):
-            needed = (source.kind, target.kind) in NEEDED_LINKS
-            if needed and (source.name, target.name) not in self.loaded_seconds:
-                raise ValueError(f"links: there is none from {source.name} to {target.name}")
+        for source, target in released.missing_links(self.stations, self.loaded_seconds):
+            raise ValueError(f"links: there is none from {source} to {target}")
         return self
 
     @model_validator(mode="after")
     def _real_time_for_real_hardware(self) -> Self:
         if self.speed != 1 and not self.simulated:
-            raise ValueError("speed: it must be 1 unless simulated = true, or cooling would be cut")
+            raise ValueError("speed: it must be 1 unless simulated = true, or tasks would be cut")
         return self

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from supervisor.cell.config import Cell
 from supervisor.errors import Flaw, InputError
+from supervisor.examples import CELLS
 
 SICP_FILE = Path(__file__).with_name("sicp.toml")
 MAX_CHARACTERS = 1_000_000
@@ -21,9 +22,10 @@ def sicp() -> Cell:
 
 
 def load_cell(path: Path | None) -> Cell:
-    """The cell in this file, or SICP without one."""
+    """The cell in this file or shipped example, or SICP without one."""
     if path is None:
         return sicp()
+    path = CELLS.get(str(path), path)
     try:
         with path.open(encoding="utf-8-sig") as file:
             text = file.read(MAX_CHARACTERS + 1)
@@ -57,6 +59,5 @@ def _field(location: tuple[int | str, ...], tables: dict[str, Any]) -> str:
     parts = [str(part + 1) if isinstance(part, int) else part for part in location]
     match location:
         case ("stations", int(index), *_) if isinstance(tables["stations"][index], dict):
-            # Pydantic puts the station's kind after its index.
-            parts[1:3] = [str(tables["stations"][index].get("name", index + 1))]
+            parts[1] = str(tables["stations"][index].get("name", index + 1))
     return ".".join(parts)

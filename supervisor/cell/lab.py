@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import field_validator
 
-from supervisor.cell.stations import Section
+from supervisor.cell.section import Section
 
 
 class Lab(Section):

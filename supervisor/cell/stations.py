@@ -1,20 +1,17 @@
-"""The kinds of station that a cell file may list."""
+"""The stations that a cell file may list."""
 
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from drivers.modbus.settings import ModbusSettings
 from drivers.protocols import Place
+from supervisor.cell.section import Section
+from supervisor.cell.tasks import CAP_TASKS, TaskName
 
+Role = Literal["rack", "shelf", "machine", "decapper", "exit"]
 Volume = Annotated[int, Field(gt=0, lt=100_000)]
-
-
-class Section(BaseModel):
-    """A table of the cell file. A misspelt key is refused rather than ignored."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class Positions(Section):
@@ -22,9 +19,14 @@ class Positions(Section):
     count: int = Field(ge=1, le=999)
 
 
-class _Station(Section):
+class Station(Section):
+    role: ClassVar[Role]
+
     name: str = Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,31}$")
+    kind: str
+    """As the file spells it. It names a group of stations in links, and decides nothing else."""
     location: str = Field(pattern=r"^[A-Z][A-Z0-9]{0,7}$")
+    tasks: tuple[TaskName, ...] = Field(default=(), max_length=0)
 
     @property
     def size(self) -> int:
@@ -35,15 +37,17 @@ class _Station(Section):
         """The positions that take a bottle of this volume."""
         return list(range(1, self.size + 1))
 
+    def takes_matrix(self, matrix: str) -> bool:
+        return True
+
     def place(self, position: int) -> Place:
         number = f"{position:02}" if self.size > 1 else ""
         return Place(self.name, position, self.location + number)
 
 
-class Shelf(_Station):
-    """Positions by size, with nothing to start: the rack or a cooler."""
+class SizedStation(Station):
+    """Positions by size, with nothing to start."""
 
-    kind: Literal["rack", "cooler"]
     positions: tuple[Positions, ...] = Field(min_length=1)
 
     @cached_property
@@ -59,39 +63,52 @@ class Shelf(_Station):
         return [position for position, fits in self.volume_at.items() if fits == volume]
 
 
-class Machine(_Station):
+class Rack(SizedStation):
+    role: ClassVar[Role] = "rack"
+
+
+class Shelf(SizedStation):
+    """Its tasks are timed."""
+
+    role: ClassVar[Role] = "shelf"
+
+    tasks: tuple[TaskName, ...] = Field(min_length=1)
+
+
+class Machine(Station):
     """A station for one bottle, which works alone once started and signals when it is done."""
 
-    kind: Literal["decapper", "pump", "densimeter"]
+    role: ClassVar[Role] = "machine"
+
+    tasks: tuple[TaskName, ...] = Field(min_length=1)
+    volumes: tuple[Volume, ...] = ()
+    """The sizes of bottle that it takes; any if none is listed."""
+    matrices: tuple[str, ...] = ()
+    """The matrices that it takes; any if none is listed."""
     modbus: ModbusSettings | None = None
+
+    def positions_for(self, volume: int) -> list[int]:
+        return [1] if not self.volumes or volume in self.volumes else []
+
+    def takes_matrix(self, matrix: str) -> bool:
+        """A treatment that names no matrix goes to any station."""
+        return not matrix or not self.matrices or matrix in self.matrices
 
 
 class Decapper(Machine):
-    kind: Literal["decapper"]
+    role: ClassVar[Role] = "decapper"
+
+    tasks: tuple[Literal["uncap"], Literal["recap"]] = CAP_TASKS
     volumes: tuple[Volume, ...] = Field(min_length=1)
     holders: int = Field(ge=1, le=999)
     seconds: int = Field(ge=1, le=3600)
 
-    def positions_for(self, volume: int) -> list[int]:
-        return [1] if volume in self.volumes else []
 
+class Exit(Station):
+    role: ClassVar[Role] = "exit"
 
-class Pump(Machine):
-    kind: Literal["pump"]
-    matrices: tuple[str, ...] = Field(min_length=1)
-
-
-class Densimeter(Machine):
-    kind: Literal["densimeter"]
-
-
-class Exit(_Station):
-    kind: Literal["exit"]
     lanes: int = Field(ge=1, le=999)
 
     @property
     def size(self) -> int:
         return self.lanes
-
-
-Station = Annotated[Shelf | Decapper | Pump | Densimeter | Exit, Field(discriminator="kind")]

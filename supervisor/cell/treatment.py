@@ -1,11 +1,13 @@
 """A sample type and its treatment: one row of a treatment table."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
-Task = Literal["cool", "uncap", "pump", "density", "recap"]
-Seconds = Annotated[int, Field(ge=0, le=86_400)]
+from supervisor.cell import released
+from supervisor.cell.steps import MOST_SECONDS, Steps, read_steps, write_steps
+
+Seconds = Annotated[int, Field(ge=0, le=MOST_SECONDS)]
 
 
 class Treatment(BaseModel):
@@ -23,6 +25,11 @@ class Treatment(BaseModel):
     pump: int = Field(default=0, ge=0, le=999, description="The legacy rule's pump; 0 is not set")
     pump_s: Seconds = 0
     lane: int = Field(ge=1, le=999)
+    steps: str = Field(
+        default="",
+        max_length=2000,
+        description="In place of the three times: `warm 900..1200 > ph 120 + conductivity 90`",
+    )
 
     @property
     def volume(self) -> int:
@@ -30,11 +37,16 @@ class Treatment(BaseModel):
         return int(self.bottle[3:])
 
     @property
-    def tasks(self) -> tuple[Task, ...]:
-        """In order, though pump and density may change places."""
-        cooling: tuple[Task, ...] = ("cool",) if self.cool_s else ()
-        pumping: tuple[Task, ...] = ("pump",) if self.pump_s else ()
-        density: tuple[Task, ...] = ("density",) if self.density_s else ()
-        if not pumping + density:
-            return cooling
-        return (*cooling, "uncap", *pumping, *density, "recap")
+    def all_steps(self) -> Steps:
+        """However they are spelt. Uncapping and recapping are no steps."""
+        return read_steps(self.steps) if self.steps else released.steps_of(self)
+
+    @field_validator("steps")
+    @classmethod
+    def _steps_are_readable(cls, text: str, info: ValidationInfo) -> str:
+        if not text.strip():
+            return ""
+        for column in released.TIME_COLUMNS.values():
+            if info.data.get(column):
+                raise ValueError(f"give either steps or {column}, not both")
+        return write_steps(read_steps(text))

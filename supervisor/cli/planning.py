@@ -31,7 +31,8 @@ ProblemArgument = Annotated[
     typer.Argument(
         metavar="FILE",
         help="A treatment table (CSV, TSV or xlsx), a general problem (JSON), or an example: "
-        "example:nine, example:monday, example:tuesday, example:wednesday or example:ta001.",
+        "example:nine, example:monday, example:tuesday, example:wednesday, example:ta001, "
+        "or example:water with --config example:water.",
     ),
 ]
 GanttOption = Annotated[
@@ -124,7 +125,8 @@ def check(
     from supervisor.files.plans import figures_document, read_plan
 
     limit = open_wait_limit(max_open_wait)
-    problem, stated = read_problem(file, load_cell(config)), read_plan(plan_file)
+    problem = read_problem(file, load_cell(config), to_check=True)
+    stated = read_plan(plan_file)
     timing = timing or stated.timing
     if gantt:
         outcomes.check_chart_path(gantt)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from supervisor.api.limits import REQUESTS_PER_SECOND
+from supervisor.cli.options import ConfigOption
 from supervisor.errors import InputError
 
 app = typer.Typer()
@@ -33,6 +34,13 @@ def _speed(value: float | None) -> float | None:
 
 @app.command(rich_help_panel=RUN)
 def demo(
+    table: Annotated[
+        Path,
+        typer.Argument(
+            metavar="[FILE]", help="A treatment table, or an example such as example:water."
+        ),
+    ] = Path("example:monday"),
+    config: ConfigOption = None,
     port: Annotated[
         int | None,
         typer.Option(
@@ -46,12 +54,18 @@ def demo(
         bool, typer.Option("--exit-when-done", help="End after the summary.")
     ] = False,
 ) -> None:
-    """Run Monday's three flows on simulated hardware, with the console to watch."""
+    """Run a day on simulated hardware, a flow for each urgency, with the console to watch."""
     import asyncio
 
-    from supervisor.simulation.demo import demo
+    from supervisor.cell.file import load_cell
+    from supervisor.demo import Day, demo
+    from supervisor.examples import CELLS
+    from supervisor.files.general_problems import read_table_file
+    from supervisor.files.paths import short_name
 
-    asyncio.run(demo(port, speed, exit_when_done=exit_when_done))
+    cell = load_cell(config or CELLS.get(str(table)))
+    day = Day(Path(short_name(table)).stem.capitalize(), cell, read_table_file(table, cell))
+    asyncio.run(demo(day, port, speed, exit_when_done=exit_when_done))
 
 
 def _setting(

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from drivers.protocols import Arm, ArmError
 from planner import Leg
 from supervisor.cell.config import Cell
-from supervisor.cell.treatment import Task
+from supervisor.cell.tasks import UNCAP
 from supervisor.errors import StoreError
 from supervisor.execution import guard
 from supervisor.execution.mover import Mover
@@ -57,7 +57,7 @@ class Executor:
         """The arm may be moving. After a pause it is so until the move under way has ended."""
         return self._shift is not None
 
-    def lets_start(self, task: Task) -> bool:
+    def lets_start(self, task: str) -> bool:
         """A bottle is opened only for an arm that has been seen to be fit.
 
         A gentle pause lets open bottles go on. Any other stop starts nothing.
@@ -65,7 +65,7 @@ class Executor:
         state = self._journal.state
         if self._halting.locked():
             return False
-        if task == "uncap":
+        if task == UNCAP:
             return state.running and self._arm_is_fit
         return state.running or state.stopped_by == "pause"
 

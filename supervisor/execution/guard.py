@@ -1,8 +1,9 @@
 """The rules of the cell, held against the state before every move. No plan is trusted."""
 
 from planner import Leg
-from supervisor.cell.config import Cell, task_at
-from supervisor.cell.stations import Decapper, Exit, Machine, Pump, Station
+from supervisor.cell.config import Cell
+from supervisor.cell.course import Course
+from supervisor.cell.stations import Decapper, Exit, Station
 from supervisor.state.cell import CellState
 from supervisor.state.sample import Sample, Spot
 
@@ -24,11 +25,12 @@ def admit(cell: Cell, state: CellState, leg: Leg) -> Spot:
         raise ForbiddenError(f"the arm cannot carry from {leg.source} to {leg.target}")
     if reason := state.unavailable.get(leg.target):
         raise ForbiddenError(reason)
-    if sample.work or task_at(sample.todo, cell.station[leg.source].kind):
+    course = cell.course(sample.treatment)
+    if sample.work or course.due_step(sample.standing(leg.source)):
         raise NotNowError(f"the task at {leg.source} has not ended")
     target = cell.station[leg.target]
-    _follows_treatment(sample, target)
     _keeps_its_own_cap(state, sample, target)
+    _follows_treatment(course, sample, target)
     return _free_position(state, sample, target)
 
 
@@ -38,17 +40,17 @@ def free_holder(state: CellState, decapper: Decapper) -> int | None:
     return next((n for n in holders if Spot(decapper.name, n) not in caps), None)
 
 
-def _follows_treatment(sample: Sample, target: Station) -> None:
+def _follows_treatment(course: Course, sample: Sample, target: Station) -> None:
+    matrix = sample.treatment.matrix
+    if not target.takes_matrix(matrix):
+        raise ForbiddenError(f"{target.name} does not take {matrix}")
     if isinstance(target, Exit):
         allowed = not sample.todo and not sample.is_open
     else:
-        is_open_work = isinstance(target, Machine) and not isinstance(target, Decapper)
-        making_way = is_open_work and sample.is_open and sample.ending is not None
-        allowed = making_way or task_at(sample.todo, target.kind) is not None
+        passes = sample.ending and target.name in course.passable(bottle_open=sample.is_open)
+        allowed = bool(passes or course.due_step(sample.standing(target.name)))
     if not allowed:
         raise ForbiddenError(f"{target.name} is not next for {sample.id}")
-    if isinstance(target, Pump) and sample.treatment.matrix not in target.matrices:
-        raise ForbiddenError(f"{target.name} does not take {sample.treatment.matrix}")
 
 
 def _keeps_its_own_cap(state: CellState, sample: Sample, target: Station) -> None:
@@ -56,7 +58,7 @@ def _keeps_its_own_cap(state: CellState, sample: Sample, target: Station) -> Non
         return
     if sample.cap and sample.cap.station != target.name:
         raise ForbiddenError(f"the cap of {sample.id} is at {sample.cap.station}")
-    if not sample.cap and not free_holder(state, target):
+    if not sample.cap and sample.todo and not free_holder(state, target):
         raise ForbiddenError(f"{target.name} has no free cap holder")
 
 

@@ -5,20 +5,18 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from drivers.protocols import Job, Outcome, Station, StationBusyError, StationError
-from supervisor.cell.config import Cell, task_at
+from supervisor.cell.config import Cell
 from supervisor.cell.stations import Decapper, Machine
-from supervisor.cell.treatment import Task
 from supervisor.errors import StoreError
 from supervisor.execution.guard import free_holder
+from supervisor.execution.outcomes import events_of
 from supervisor.state.cell import CellState
-from supervisor.state.cell_events import AlarmRaised, alarm_off, alarm_on
+from supervisor.state.cell_events import alarm_off, alarm_on
 from supervisor.state.event import Event
 from supervisor.state.sample import Ending, Sample, Spot, Work
 from supervisor.state.sample_events import TreatmentCut
 from supervisor.state.task_events import (
     TaskAbandoned,
-    TaskEnded,
-    TaskFailed,
     TaskStarted,
     TaskWithdrawn,
 )
@@ -36,7 +34,7 @@ class TaskRunner:
         journal: Journal,
         machine: Machine,
         driver: Station,
-        lets_start: Callable[[Task], bool],
+        lets_start: Callable[[str], bool],
     ) -> None:
         self._cell = cell
         self._journal = journal
@@ -83,14 +81,14 @@ class TaskRunner:
         sample = state.bottles.get(self._spot)
         if not sample or sample.work or state.is_moving(sample):
             return []
-        task = task_at(sample.todo, self._machine.kind)
-        if task is None or not self._lets_start(task) or state.withdraw_from == self._spot:
+        step = self._cell.course(sample.treatment).due_step(sample.standing(self._name))
+        if step is None or not self._lets_start(step.task) or state.withdraw_from == self._spot:
             return []
         holder = None
         if isinstance(self._machine, Decapper):
             holder = sample.cap.position if sample.cap else free_holder(state, self._machine)
-        seconds = self._cell.task_seconds(task, sample.treatment, self._name)
-        return [TaskStarted(sample.id, self._name, task, seconds, holder)]
+        task, seconds = step.task, step.seconds
+        return [TaskStarted(sample.id, self._name, task, seconds, holder, longest=step.longest)]
 
     async def _follow(self, sample: Sample, work: Work) -> None:
         """Wait for the end of a task, unless the operator steps in first."""
@@ -109,7 +107,6 @@ class TaskRunner:
         return state.bottles.get(self._spot) is sample
 
     def _job(self, sample: Sample, work: Work) -> Job:
-        assert work.task != "cool"
         holder = sample.cap.position if sample.cap and isinstance(self._machine, Decapper) else 0
         treatment = sample.treatment
         return Job(work.job, work.task, work.seconds, treatment.volume, treatment.code, holder)
@@ -144,15 +141,7 @@ class TaskRunner:
         if not current or current.job != work.job:
             return []
         sample = state.bottles[self._spot].id
-        if outcome.failure:
-            message = f"{self._name} failed on {sample}: {outcome.failure}"
-            failed = TaskFailed(sample, self._name, work.task, outcome.failure)
-            return [failed, AlarmRaised("task_failed", self._name, message)]
-        ended = TaskEnded(sample, self._name, work.task, outcome.density)
-        if work.task == "density" and outcome.density is None:
-            message = f"{self._name} gave no valid density for {sample}"
-            return [ended, AlarmRaised("no_density", sample, message)]
-        return [ended]
+        return events_of(self._cell, sample, self._name, work.task, outcome)
 
     async def _carry_out_verdict(self, sample: Sample, work: Work) -> None:
         try:

@@ -59,13 +59,13 @@ class _Problem(_Part):
     samples: Items[_Sample] = Field(min_length=1)
 
 
-def read_problem(path: Path, cell: Cell) -> Problem:
+def read_problem(path: Path, cell: Cell, *, to_check: bool = False) -> Problem:
     """A general problem, or a treatment table as one flow in this cell."""
 
     def read(data: bytes) -> Problem:
         if _is_json(path, data):
             return _general_problem(data)
-        return flow_problem(cell, read_treatments(data, cell))
+        return flow_problem(cell, read_treatments(data, cell), to_check=to_check)
 
     return read_file(path, read)
 

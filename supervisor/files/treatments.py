@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from pydantic import ValidationError
 
 from supervisor.cell.config import Cell
+from supervisor.cell.steps import read_steps, write_steps
 from supervisor.cell.treatment import Treatment
 from supervisor.files import values
 from supervisor.files.headings import Layout
@@ -33,9 +35,11 @@ LAYOUT = Layout(
         "pump": ("Pompe",),
         "pump_s": ("Tps Pomp (sec)", "Tps pompe (sec)", "Tps pompage (sec)", "Pumping (s)"),
         "lane": ("Couloir Sortie", "Couloir de sortie", "Couloir", "Exit lane"),
+        "steps": ("Étapes",),
     },
     required=("code", "urgency", "bottle", "cool_s", "density_s", "matrix", "pump_s", "lane"),
     unique=("code",),
+    in_place_of={"steps": ("cool_s", "density_s", "matrix", "pump_s")},
 )
 
 
@@ -45,9 +49,12 @@ def read_treatments(data: bytes, cell: Cell) -> list[Treatment]:
 
 
 def write_treatments(treatments: Iterable[Treatment]) -> str:
-    """CSV that reads back the same."""
-    rows = (treatment.model_dump().values() for treatment in treatments)
-    return csv_line(Treatment.model_fields) + "".join(map(csv_line, rows))
+    """CSV that reads back the same. A later column stands only if a row has a value in it."""
+    rows = [treatment.model_dump() for treatment in treatments]
+    fields = list(Treatment.model_fields)
+    always = fields[: fields.index("lane") + 1]
+    columns = [field for field in fields if field in always or any(row[field] for row in rows)]
+    return csv_line(columns) + "".join(csv_line(row[field] for field in columns) for row in rows)
 
 
 def _treatment(row: Row, cell: Cell) -> Treatment:
@@ -63,10 +70,12 @@ def _treatment(row: Row, cell: Cell) -> Treatment:
             pump=row.optional("pump", values.whole_number) or 0,
             pump_s=row.optional("pump_s", values.seconds) or 0,
             lane=row.required("lane", values.whole_number),
+            steps=row.optional("steps", lambda text: _steps(text, cell)) or "",
         )
     except ValidationError as error:
         first = error.errors()[0]
-        raise row.error(str(first["loc"][0]), first["msg"].replace("Input", "it", 1)) from None
+        message = first["msg"].removeprefix("Value error, ").replace("Input", "it", 1)
+        raise row.error(str(first["loc"][0]), message) from None
     if flaws := cell.flaws(treatment):
         raise row.error(flaws[0].field or "code", flaws[0].message)
     return treatment
@@ -100,6 +109,13 @@ def _bottle(text: str) -> str:
     if not parts:
         raise ValueError("write three letters and the volume in ml, such as PLT250")
     return parts[1] + parts[2]
+
+
+def _steps(text: str, cell: Cell) -> str:
+    """With each task as the cell file spells it: `pH` is `ph`."""
+    names = {name.casefold(): name for name in cell.tasks}
+    steps = read_steps(as_written(text))
+    return write_steps(replace(s, task=names.get(s.task.casefold(), s.task)) for s in steps)
 
 
 def _matrix(text: str, cell: Cell) -> str:

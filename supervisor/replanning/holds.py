@@ -1,21 +1,16 @@
 """Which samples cannot go on while stations are faulty or out of service, and why."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from supervisor.cell.config import KIND_FOR, Cell
+from supervisor.cell.config import Cell
+from supervisor.cell.course import Standing
+from supervisor.cell.released import in_words
+from supervisor.cell.routes import Routes, ways_out
 from supervisor.cell.stations import Decapper, Machine
-from supervisor.cell.treatment import Task
+from supervisor.cell.tasks import UNCAP
 from supervisor.state.cell import CellState
 from supervisor.state.sample import Sample, Spot
-
-TASK_NAMES: dict[Task, str] = {
-    "cool": "cooling",
-    "uncap": "uncapping",
-    "pump": "pumping",
-    "density": "density measurement",
-    "recap": "recapping",
-}
 
 
 @dataclass
@@ -30,13 +25,13 @@ class Holds:
     doomed: dict[str, str] = field(default_factory=dict)
     """Why it must be closed and sent out unfinished, by sample.
 
-    Past the cooler there is nowhere to wait closed, and no way back.
+    An open bottle must not wait, and one on a decapper would keep others open.
     """
     positions: Counter[tuple[str, int]] = field(default_factory=Counter)
     """How many positions held bottles take, by station and volume."""
     holders: Counter[str] = field(default_factory=Counter)
 
-    def refusal(self, task: Task, station: str, volume: int) -> str | None:
+    def refusal(self, task: str, station: str, volume: int) -> str | None:
         """Why the station cannot be counted on for this task."""
         if station in self.blocked:
             return self.blocked[station]
@@ -45,20 +40,48 @@ class Holds:
         if lost and lost >= len(config.positions_for(volume)):
             return f"{station} is full of held bottles"
         caps_full = isinstance(config, Decapper) and self.holders[station] >= config.holders
-        return f"{station} has no free cap holder" if task == "uncap" and caps_full else None
+        return f"{station} has no free cap holder" if task == UNCAP and caps_full else None
+
+    def on_leaving(self, sample: Sample, station: str) -> Standing:
+        """How it will stand once it has had what is due at this station."""
+        standing = sample.standing(station)
+        if sample.id in self.doomed:
+            standing = replace(standing, todo=sample.todo_if_cut)
+        return self.cell.course(sample.treatment).on_leaving(standing)
+
+    def routes(self, sample: Sample, standing: Standing) -> Routes:
+        """Those that keep clear of the stations that cannot be counted on."""
+        cell, treatment = self.cell, sample.treatment
+        course = cell.course(treatment)
+        barred = frozenset(
+            (task, name)
+            for name, station in (course.fitting.items() if self.blocked else ())
+            for task in station.tasks
+            if self.refusal(task, name, treatment.volume)
+        )
+        if not sample.ending and sample.id not in self.doomed:
+            return cell.routes(treatment, standing, barred)
+        blocked = {name for task, name in barred if task != UNCAP}
+        return ways_out(course, cell.loaded_seconds, cell.exit.name, standing, blocked)
 
     def obstacle(self, sample: Sample, here: str | None = None) -> str | None:
-        """Why one of its tasks has no station left, the one that it is at aside."""
+        """Why it has no way on from its station, or from the rack."""
         if not self.blocked:
             return None
-        for task in sample.todo:
-            if task == "recap":
-                continue
-            names = [station.name for station in self.cell.stations_for(task, sample.treatment)]
-            refusals = [self.refusal(task, name, sample.treatment.volume) for name in names]
-            if here not in names and all(refusals):
-                return f"no station for {TASK_NAMES[task]}: {'; '.join(filter(None, refusals))}"
-        return None
+        standing = self.on_leaving(sample, here or self.cell.rack.name)
+        if self.routes(sample, standing):
+            return None
+        course = self.cell.course(sample.treatment)
+        opening = [UNCAP] if not standing.cap_at and course.must_open(standing.todo) else []
+        for task in (*opening, *(step.task for step in standing.todo)):
+            volume = sample.treatment.volume
+            refusals = [self.refusal(task, s.name, volume) for s in course.stations_for(task)]
+            if all(refusals):
+                return f"no station for {in_words(task)}: {'; '.join(filter(None, refusals))}"
+        if standing.cap_at in self.blocked:
+            return self.blocked[standing.cap_at]
+        causes = (why for name, why in self.blocked.items() if name in course.fitting)
+        return f"no way through the cell: {'; '.join(causes) or 'held bottles are in the way'}"
 
     def hold(self, sample: Sample, spot: Spot, reason: str) -> None:
         self.held[sample.id] = reason
@@ -89,25 +112,18 @@ def find_holds(cell: Cell, state: CellState) -> Holds:
 
 
 def _consider(holds: Holds, state: CellState, sample: Sample, spot: Spot) -> None:
-    station = holds.cell.station[spot.station]
-    # A closed bottle on a decapper is about to leave its cap there.
-    cap_at = sample.cap.station if sample.cap else spot.station
-    leaves_open = isinstance(station, Machine) and cap_at != spot.station
+    here = spot.station
+    cap_at = sample.cap.station if sample.cap else None
     # Out of a faulty station, the arm takes only a bottle that is done with it for good.
-    depends_on_it = sample.work or any(KIND_FOR[task] == station.kind for task in sample.todo)
-    if spot.station in state.faulty and depends_on_it:
-        holds.hold(sample, spot, state.faulty[spot.station])
-    elif leaves_open and cap_at in holds.blocked:
+    due_here = holds.cell.course(sample.treatment).due_step(sample.standing(here))
+    if here in state.faulty and (sample.work or due_here or cap_at == here):
+        holds.hold(sample, spot, state.faulty[here])
+    elif cap_at and cap_at != here and cap_at in holds.blocked:
         holds.hold(sample, spot, f"it cannot get its cap back: {holds.blocked[cap_at]}")
-    elif reason := _cannot_finish(holds, sample, spot):
-        if isinstance(station, Machine):
+    elif reason := holds.obstacle(sample, here):
+        must_go = sample.is_open or isinstance(holds.cell.station[here], Decapper)
+        if must_go and not sample.ending and sample.id not in holds.doomed:
             holds.doomed[sample.id] = reason
-        else:
-            holds.hold(sample, spot, reason)
-
-
-def _cannot_finish(holds: Holds, sample: Sample, spot: Spot) -> str | None:
-    must_return = {"pump", "density"} & set(sample.todo)
-    if must_return and isinstance(holds.cell.station[spot.station], Decapper):
-        return holds.blocked.get(spot.station) or holds.obstacle(sample, spot.station)
-    return holds.obstacle(sample, spot.station)
+            if not holds.obstacle(sample, here):
+                return
+        holds.hold(sample, spot, reason)

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import planner
-from supervisor.cell.config import task_at
-from supervisor.cell.problem import Routes, Terms
-from supervisor.cell.treatment import Task
+from supervisor.cell.course import Standing
+from supervisor.cell.problem import Terms
+from supervisor.cell.routes import longest_wait
 from supervisor.replanning.holds import find_holds, resting_place
 from supervisor.state.cell import CellState
 from supervisor.state.sample import Sample, Spot
@@ -17,7 +17,7 @@ from supervisor.state.sample import Sample, Spot
 HORIZON = 100
 """Samples that wait outside the rack are planned for until the problem has this many."""
 LONGEST_WAIT = 86_400
-"""An open wait counts as no longer than this, which keeps the planner's numbers in range."""
+"""A wait counts as no longer than this, which keeps the planner's numbers in range."""
 
 
 class LiveProblem:
@@ -55,60 +55,48 @@ class LiveProblem:
 
     def _bottle(self, sample: Sample, spot: Spot) -> planner.Sample:
         """The tasks at its own station become the time at which it is ready; the rest, routes."""
-        kind = self._cell.station[spot.station].kind
-        doomed = sample.id in self._holds.doomed
-        todo = list(sample.tasks_to_close if doomed else sample.todo)
-        cap_at = sample.cap.station if sample.cap else None
-        move = self._state.move
-        ready = max(self._now, move.due) if move and move.sample == sample.id else sample.ready_at
-        while task := task_at(todo, kind):
-            if sample.work and sample.work.task == task:
-                ready = max(self._now, sample.work.due)
-            else:
-                seconds = self._cell.task_seconds(task, sample.treatment, spot.station)
-                ready = max(self._now, ready) + seconds
-            todo.remove(task)
-            cap_at = spot.station if task == "uncap" else None if task == "recap" else cap_at
-        routes = self._routes(sample, tuple(todo), cap_at)
-        if sample.ending or doomed:
-            routes += self._ways_round(sample, kind, routes[0])
+        standing = sample.standing(spot.station)
+        if sample.id in self._holds.doomed:
+            standing = replace(standing, todo=sample.todo_if_cut)
+        ready, max_wait = self._ready(sample, standing)
+        standing = self._holds.on_leaving(sample, spot.station)
+        # How long a bottle has stood matters only if its wait has a limit.
+        is_limited = standing.cap_at or max_wait is not None
         return planner.Sample(
             sample.id,
             spot.station,
             self._cell.exit.name,
-            routes,
+            self._holds.routes(sample, standing),
             size=sample.treatment.volume,
             urgency=sample.urgency,
-            # How long a closed bottle has stood does not matter.
-            ready=max(-LONGEST_WAIT if cap_at else 0, self._from_now(ready)),
-            cap_at=cap_at,
-            started=kind != "rack",
+            ready=max(-LONGEST_WAIT if is_limited else 0, self._from_now(ready)),
+            cap_at=standing.cap_at,
+            started=spot.station != self._cell.rack.name,
+            max_wait=max_wait,
         )
 
-    def _routes(self, sample: Sample, tasks: tuple[Task, ...], cap_at: str | None = None) -> Routes:
-        treatment = sample.treatment
-        if not cap_at and not self._holds.blocked:
-            return self._terms.routes(treatment, tasks)
-
-        def is_barred(task: Task, station: str) -> bool:
-            if task == "recap" and cap_at:
-                return station != cap_at
-            return self._holds.refusal(task, station, treatment.volume) is not None
-
-        pairs = ((t, s.name) for t in tasks for s in self._cell.stations_for(t, treatment))
-        return self._terms.routes(treatment, tasks, frozenset(p for p in pairs if is_barred(*p)))
-
-    def _ways_round(self, sample: Sample, kind: str, direct: tuple[planner.Step, ...]) -> Routes:
-        """A bottle cut short may pass through the station that it was bound for.
-
-        The bottle on its decapper may be waiting for the very place that it takes.
-        """
-        other: Task = "density" if kind == "pump" else "pump"
-        if kind not in ("pump", "densimeter") or other not in sample.treatment.tasks:
-            return ()
-        stations = self._cell.stations_for(other, sample.treatment)
-        names = tuple(s.name for s in stations if s.name not in self._holds.blocked)
-        return ((planner.Step(names, 0), *direct),) if names else ()
+    def _ready(self, sample: Sample, standing: Standing) -> tuple[float, int | None]:
+        """When it can be picked up, and how long after that it must be."""
+        move = self._state.move
+        if move and move.sample == sample.id:
+            ready, window = max(self._now, move.due), None
+        else:
+            ready, window = sample.ready_at, sample.window
+        max_wait = None
+        for number, (step, _) in enumerate(self._cell.course(sample.treatment).stay(standing)):
+            if number or (window and window.task_ended):
+                window = None
+            if sample.work and not number:
+                ready = max(self._now, sample.work.due)
+            else:
+                ready = max(self._now, ready) + step.seconds
+            max_wait = longest_wait(step)
+        if window is None:
+            return ready, max_wait
+        # A machine may end sooner than it was told to.
+        ready = max(ready, window.since + window.least)
+        deadline = math.floor(round(window.since + window.longest - self._now, 3))
+        return ready, max(0, deadline - self._from_now(ready))
 
     def _unloaded(self, most: int, leaving: set[int], ready: int) -> Iterator[planner.Sample]:
         """They are loaded most urgent first and, within one urgency, in the order of the plan.
@@ -133,7 +121,7 @@ class LiveProblem:
                 sample.id,
                 rack.name,
                 self._cell.exit.name,
-                self._routes(sample, sample.todo),
+                self._holds.routes(sample, sample.standing(rack.name)),
                 size=volume,
                 urgency=sample.urgency,
                 ready=0 if turn else ready,

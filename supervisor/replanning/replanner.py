@@ -114,28 +114,40 @@ class Replanner:
             self.request()  # The cell has changed meanwhile.
 
     def _untangle(self, state: CellState) -> list[Event]:
-        """Open bottles wait for each other's stations: close one, on a decapper if possible.
+        """Bottles wait for each other's stations: cut one short, on a decapper if possible.
 
-        No plan leads here. It takes a station that fails after the bottles were opened.
+        No plan leads here. It takes a station that fails after the bottles have set out.
         """
         if not state.running:
             return []
         problem = self._agenda.problem()
+        single = {station.name for station in problem.stations if station.capacity == 1}
+        full = single & {sample.source for sample in problem.samples}
+
+        def is_stuck(sample: planner.Sample) -> bool:
+            return all(route and full.issuperset(route[0].stations) for route in sample.routes)
+
         tangled = [
             sample
             for sample in problem.samples
-            if sample.cap_at and len(sample.routes[0]) > 1 and not state.samples[sample.code].ending
+            if sample.started and not state.samples[sample.code].ending
+            if any(step.cap is None for step in sample.routes[0])
         ]
         if not tangled:
             return []
-        sample = min(tangled, key=lambda s: (s.source != s.cap_at, -s.urgency))
-        reason = "open bottles blocked each other after a change of plan"
+        sample = min(
+            tangled, key=lambda s: (not is_stuck(s), not s.cap_at, s.source != s.cap_at, -s.urgency)
+        )
+        reason = "bottles blocked each other after a change of plan"
         return [TreatmentCut(sample.code, "failed", reason)]
 
     def _passes_check(self, forecast: Forecast) -> bool:
         strict = self._agenda.options.urgency == Urgency.STRICT
         try:
-            planner.check(forecast.problem, forecast.plan.moves, strict_urgency=strict)
+            plan = forecast.plan
+            planner.check(
+                forecast.problem, plan.moves, strict_urgency=strict, overruns=plan.overruns
+            )
         except PlanError:
             return False
         return True

@@ -1,5 +1,7 @@
 """The operator's hands in a simulated cell: what they report having done is made true."""
 
+from itertools import groupby
+
 from drivers.simulated.robot import Height
 from drivers.simulated.world import World
 from supervisor.state.event import Entry
@@ -7,6 +9,16 @@ from supervisor.state.move_events import MoveResolved
 from supervisor.state.sample import Sample
 from supervisor.state.sample_events import BottleRemoved, SampleEnded, SampleLoaded
 from supervisor.store.journal import Journal
+
+
+def load_bottle(world: World, sample: Sample) -> None:
+    """Into its rack position, with what is left to do on its label, for the model to judge by."""
+    stages = [
+        [(step.task, step.seconds) for step in stage]
+        for _, stage in groupby(sample.todo, lambda step: step.stage)
+    ]
+    matrix, lane = sample.treatment.matrix or None, sample.treatment.lane
+    world.load(sample.trail[0].position, sample.id, matrix=matrix, lane=lane, stages=stages)
 
 
 class SimulatedOperator:
@@ -20,8 +32,8 @@ class SimulatedOperator:
         """Fill a new world as the store describes it. Tasks under way start over."""
         # Each bottle enters by its rack position, which a later one may have taken since.
         for sample in sorted(self._journal.state.bottles.values(), key=lambda s: s.in_rack):
-            self._load(sample)
-            if sample.cap and "uncap" not in sample.todo:
+            load_bottle(self._world, sample)
+            if sample.cap and not sample.uncapping:
                 bottle = self._world.bottles[sample.id]
                 self._world.machines[sample.cap.station].caps[sample.cap.position] = bottle
                 bottle.cap = None
@@ -33,7 +45,7 @@ class SimulatedOperator:
         samples = self._journal.state.samples
         match entry.event:
             case SampleLoaded(sample=sample):
-                self._load(samples[sample])
+                load_bottle(self._world, samples[sample])
             case BottleRemoved(sample=sample):
                 self._world.remove(sample)
                 del self._world.bottles[sample]
@@ -45,11 +57,6 @@ class SimulatedOperator:
                 self._world.remove(sample)  # It has ended at the exit.
             case SampleEnded(sample=sample, lane=int()) if self._empty_the_lanes:
                 del self._world.bottles[sample]
-
-    def _load(self, sample: Sample) -> None:
-        treatment = sample.treatment
-        position = sample.trail[0].position
-        self._world.load(position, sample.id, matrix=treatment.matrix or None, lane=treatment.lane)
 
     def _put(self, sample: Sample) -> None:
         if sample.at and self._world.find(sample.id) != (sample.at.station, sample.at.position):

@@ -14,6 +14,9 @@ AlarmKind = Literal[
     "open_too_long",
     "sample_failed",
     "no_density",
+    "no_result",
+    "implausible_result",
+    "window_missed",
     "solver_fault",
 ]
 
@@ -21,7 +24,15 @@ STATION_ALARMS: frozenset[AlarmKind] = frozenset({"station_silent", "task_overdu
 """While one stands, the station gets no bottle."""
 
 WARNINGS: frozenset[AlarmKind] = frozenset(
-    {"open_too_long", "sample_failed", "no_density", "solver_fault"}
+    {
+        "open_too_long",
+        "sample_failed",
+        "no_density",
+        "no_result",
+        "implausible_result",
+        "window_missed",
+        "solver_fault",
+    }
 )
 """They stop nothing, and go when acknowledged. Other alarms stand until their cause has gone."""
 
@@ -34,13 +45,18 @@ ADVICE: dict[AlarmKind, str] = {
     "station_silent": "Check the station's power and its network or serial cable. "
     "Work goes on by itself once it answers.",
     "task_overdue": "Look at the station. If it is only slow, wait. If it has stopped, "
-    "retry the task or take the bottle out by hand. Pumping or measuring can also be failed.",
-    "task_failed": "Mend the cause at the station and retry the task. "
-    "Or take the bottle out by hand. Pumping or measuring can also be failed.",
+    "retry the task or take the bottle out by hand. Any task but capping can also be failed.",
+    "task_failed": "Put right what the station reports, and retry the task. "
+    "Or take the bottle out by hand. Any task but capping can also be failed.",
     "open_too_long": "If the cell is paused, start it or close the bottle. "
     "Consider whether the result can still be trusted.",
     "sample_failed": "Collect the bottle from its lane, and register it anew if need be.",
     "no_density": "Check the densimeter, and register the sample anew to measure it again.",
+    "no_result": "Check the station, and run the sample again to measure it.",
+    "implausible_result": "Check the station. If its own display shows another figure, check the "
+    "word order, scale and format of its result in the cell file. Then run the sample again.",
+    "window_missed": "Consider whether the sample's results can still be trusted. "
+    "The missed window stays marked in them.",
     "solver_fault": "The cell goes on with its last checked plan. "
     "If this comes back, send the log to whoever maintains the supervisor.",
 }

@@ -73,6 +73,7 @@ class MoveResolved(Event):
                 sample,
                 state="loaded" if sample.in_rack else sample.state,
                 trail=(*sample.trail[:-1], replace(sample.trail[-1], left=None)),
+                window=sample.window and replace(sample.window, until=None),
             )
         fingers = move.source if move.phase == "grip" else move.target
         return replace(state.with_sample(sample), move=None, arm_at=fingers, withdraw_from=fingers)

@@ -7,7 +7,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from supervisor.cell.treatment import Task, Treatment
+from supervisor.cell.course import Standing
+from supervisor.cell.steps import Steps, first_stage
+from supervisor.cell.tasks import CAP_TASKS
+from supervisor.cell.treatment import Treatment
+from supervisor.state.windows import Window
 
 SampleState = Literal["registered", "loaded", "in_progress", "done", "failed", "cancelled"]
 Verdict = Literal["retry", "fail"]
@@ -42,7 +46,7 @@ class Visit:
 
 @dataclass(frozen=True, slots=True)
 class Attempt:
-    task: Task
+    task: str
     station: str
     started: datetime
     ended: datetime | None = None
@@ -53,13 +57,29 @@ class Attempt:
 class Work:
     """The task that a station has been told to do, or may have been."""
 
-    task: Task
+    task: str
     job: int
     seconds: int
     due: float
     failure: str | None = None
     verdict: Verdict | None = None
     """What the operator has decided about a task that failed or does not end."""
+    timed: bool = False
+    """On a shelf. It ends when it is due, and nothing is told or awaited."""
+
+    @property
+    def can_be_given_up(self) -> bool:
+        """After a failed uncapping or recapping, nobody can tell whether the bottle is closed."""
+        return not self.timed and self.task not in CAP_TASKS
+
+
+@dataclass(frozen=True, slots=True)
+class Measurement:
+    task: str
+    value: float | None
+    """None if the station gave no figure, or one outside the plausible range."""
+    unit: str
+    valid: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,8 +99,8 @@ class Sample:
     urgency: int
     registered_at: datetime
     simulated: bool
-    todo: tuple[Task, ...]
-    """The tasks that have not ended, the one under way included."""
+    todo: Steps
+    """The steps that have not ended, the one under way included."""
     state: SampleState = "registered"
     at: Spot | None = None
     """During a move, still its source. None before loading and after removal by hand."""
@@ -89,10 +109,17 @@ class Sample:
     """When it arrived or its last task ended, whichever is later."""
     cap: Spot | None = None
     """The holder of its cap, from the start of uncapping to the end of recapping."""
+    uncapping: bool = False
+    """Its uncapping has been tried, and has not ended."""
+    served: bool = False
+    """A task has ended since it came to its station."""
     opened_at: float = 0.0
     open_seconds: float = 0.0
-    """From the end of uncapping to the end of recapping, once it is closed again."""
-    density: float | None = None
+    """From each end of uncapping to the end of recapping, summed, once it is closed again."""
+    measurements: tuple[Measurement, ...] = ()
+    window: Window | None = None
+    """Of its latest step, until the bottle has come to another station or begun another step."""
+    past_windows: tuple[Window, ...] = ()
     ending: Ending | None = None
     ended_at: datetime | None = None
     trail: tuple[Visit, ...] = ()
@@ -121,11 +148,17 @@ class Sample:
         return not self.has_ended or self.in_rack
 
     @property
-    def tasks_to_close(self) -> tuple[Task, ...]:
+    def todo_if_cut(self) -> Steps:
         """What remains of a treatment that is cut short. A machine's task is never interrupted."""
-        if not self.is_open:
-            return ()
-        if "uncap" in self.todo:
-            return "uncap", "recap"  # Once it has been tried, only its end says where the cap is.
-        work = self.work
-        return (work.task, "recap") if work and work.task != "recap" else ("recap",)
+        task = self.work.task if self.work and not self.work.timed else None
+        return tuple(step for step in first_stage(self.todo) if step.task == task)[:1]
+
+    @property
+    def windows(self) -> tuple[Window, ...]:
+        return (*self.past_windows, self.window) if self.window else self.past_windows
+
+    def standing(self, station: str) -> Standing:
+        """As it stands at its own station, or as it would on arriving at another."""
+        cap_at = self.cap.station if self.cap and not self.uncapping else None
+        served = self.served and self.at is not None and self.at.station == station
+        return Standing(station, self.todo, cap_at, self.uncapping, served)

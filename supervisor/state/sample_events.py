@@ -6,8 +6,8 @@ from typing import Literal
 from supervisor.cell.treatment import Treatment
 from supervisor.state.cell import CellState
 from supervisor.state.event import Event, Stamp
-from supervisor.state.sample import Ending, Registration, Sample, Spot, Visit
-from supervisor.state.task_events import attempt_ended, time_open
+from supervisor.state.sample import Ending, Measurement, Registration, Sample, Spot, Visit
+from supervisor.state.task_events import attempt_ended, time_open, without_window
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class SampleRegistered(Event):
             urgency=self.treatment.urgency if asked is None else asked,
             registered_at=stamp.at,
             simulated=self.simulated,
-            todo=self.treatment.tasks,
+            todo=self.treatment.all_steps,
         )
         return replace(state.with_sample(sample), last_sample=sample.number)
 
@@ -60,10 +60,11 @@ class TreatmentCut(Event):
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         sample = state.samples[self.sample]
-        if sample.work and sample.work.task == "cool":
+        if sample.work and sample.work.timed:
             sample = attempt_ended(sample, stamp, "cut short")
+        sample = without_window(sample, stamp)
         ending = Ending(self.state, self.reason)
-        return state.with_sample(replace(sample, todo=sample.tasks_to_close, ending=ending))
+        return state.with_sample(replace(sample, todo=sample.todo_if_cut, ending=ending))
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,10 @@ class BottleRemoved(Event):
         if sample.work and sample.at:
             state = state.without_alarms(sample.at.station, "task_overdue", "task_failed")
             sample = attempt_ended(sample, stamp, "taken out by hand")
-        if sample.is_open and "uncap" not in sample.todo:
+        if sample.is_open and not sample.uncapping:
             sample = replace(sample, open_seconds=time_open(sample, stamp))
-        sample = replace(left(sample, stamp), at=None, cap=None, todo=())
+        sample = without_window(left(sample, stamp), stamp)
+        sample = replace(sample, at=None, cap=None, uncapping=False, todo=())
         return state.with_sample(sample).without_alarms(sample.id, "open_too_long")
 
 
@@ -89,7 +91,7 @@ class SampleEnded(Event):
     state: Literal["done", "failed", "cancelled"]
     reason: str | None = None
     lane: int | None = None
-    density: float | None = None
+    measurements: tuple[Measurement, ...] = ()
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         ending = None if self.state == "done" else Ending(self.state, self.reason or "")
@@ -101,10 +103,13 @@ class SampleEnded(Event):
 
 def arrived(sample: Sample, spot: Spot, stamp: Stamp) -> Sample:
     trail = (*sample.trail, Visit(spot.station, spot.position, stamp.at))
-    return replace(sample, at=spot, ready_at=stamp.time, trail=trail)
+    return replace(
+        without_window(sample, stamp), at=spot, ready_at=stamp.time, trail=trail, served=False
+    )
 
 
 def left(sample: Sample, stamp: Stamp) -> Sample:
     """The last visit is closed, unless it already is."""
     visit = sample.trail[-1]
-    return replace(sample, trail=(*sample.trail[:-1], replace(visit, left=visit.left or stamp.at)))
+    trail = (*sample.trail[:-1], replace(visit, left=visit.left or stamp.at))
+    return replace(sample, trail=trail, window=sample.window and sample.window.ended(stamp.time))

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from supervisor.cell.treatment import Task
+from supervisor.cell.steps import without_first
+from supervisor.cell.tasks import RECAP, UNCAP
 from supervisor.state.cell import CellState
 from supervisor.state.event import Event, Stamp
-from supervisor.state.sample import Attempt, Sample, Spot, Verdict, Work
+from supervisor.state.sample import Attempt, Measurement, Sample, Spot, Verdict, Work
+from supervisor.state.windows import Window
 
 
 @dataclass(frozen=True)
@@ -14,17 +16,27 @@ class TaskStarted(Event):
 
     sample: str
     station: str
-    task: Task
+    task: str
     seconds: int
     holder: int | None = None
+    timed: bool = False
+    longest: int | None = None
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         sample = state.samples[self.sample]
-        work = Work(self.task, state.last_job + 1, self.seconds, stamp.time + self.seconds)
+        due = stamp.time + self.seconds
+        work = Work(self.task, state.last_job + 1, self.seconds, due, timed=self.timed)
+        # A task that is tried again keeps its window.
+        if sample.window and sample.window.task_ended:
+            sample = without_window(sample, stamp)
+        if self.longest is not None and not sample.window:
+            window = Window(self.task, self.seconds, self.longest, sample.ready_at)
+            sample = replace(sample, window=window)
         sample = replace(
             sample,
             work=work,
             cap=Spot(self.station, self.holder) if self.holder else sample.cap,
+            uncapping=self.task == UNCAP,
             attempts=(*sample.attempts, Attempt(self.task, self.station, stamp.at)),
         )
         return replace(state.with_sample(sample), last_job=work.job)
@@ -34,17 +46,21 @@ class TaskStarted(Event):
 class TaskEnded(Event):
     sample: str
     station: str
-    task: Task
-    density: float | None = None
+    task: str
+    measurement: Measurement | None = None
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         sample = attempt_ended(state.samples[self.sample], stamp)
-        sample = replace(sample, todo=tuple(task for task in sample.todo if task != self.task))
-        if self.task == "uncap":
-            sample = replace(sample, opened_at=stamp.time)
-        elif self.task == "density":
-            sample = replace(sample, density=self.density)
-        elif self.task == "recap":
+        sample = replace(
+            sample,
+            todo=without_first(sample.todo, self.task),
+            served=True,
+            window=sample.window and replace(sample.window, task_ended=True),
+            measurements=(*sample.measurements, *filter(None, [self.measurement])),
+        )
+        if self.task == UNCAP:
+            sample = replace(sample, uncapping=False, opened_at=stamp.time)
+        elif self.task == RECAP:
             sample = replace(sample, cap=None, open_seconds=time_open(sample, stamp))
             state = state.without_alarms(sample.id, "open_too_long")
         return state.with_sample(sample).without_alarms(self.station, "task_overdue")
@@ -56,7 +72,7 @@ class TaskFailed(Event):
 
     sample: str
     station: str
-    task: Task
+    task: str
     failure: str
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
@@ -88,7 +104,7 @@ class TaskAbandoned(Event):
 
     sample: str
     station: str
-    task: Task
+    task: str
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         sample = attempt_ended(state.samples[self.sample], stamp, "did not end")
@@ -101,22 +117,50 @@ class TaskWithdrawn(Event):
 
     sample: str
     station: str
-    task: Task
+    task: str
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         sample = state.samples[self.sample]
         attempts = sample.attempts[:-1]
-        cap = sample.cap if any(attempt.task == "uncap" for attempt in attempts) else None
-        sample = replace(sample, work=None, attempts=attempts, cap=cap)
+        sample = replace(sample, work=None, attempts=attempts)
+        if sample.uncapping and not (attempts and attempts[-1].task == UNCAP):
+            sample = replace(sample, cap=None, uncapping=False)
         if sample.ending:
-            sample = replace(sample, todo=sample.tasks_to_close)
+            sample = replace(sample, todo=sample.todo_if_cut)
         return state.with_sample(sample).without_alarms(self.station, "task_overdue")
 
 
+@dataclass(frozen=True)
+class WindowMissed(Event):
+    """The bottle was not picked up in time. That stays marked in its results."""
+
+    sample: str
+    task: str
+    longest: int
+
+    def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        sample = state.samples[self.sample]
+        assert sample.window
+        return state.with_sample(replace(sample, window=replace(sample.window, missed=True)))
+
+
+def without_window(sample: Sample, stamp: Stamp) -> Sample:
+    """Its window, if it has one, is over."""
+    if sample.window is None:
+        return sample
+    window = sample.window.ended(stamp.time)
+    window = replace(window, missed=window.missed or window.missed_at is not None)
+    return replace(sample, window=None, past_windows=(*sample.past_windows, window))
+
+
 def time_open(sample: Sample, stamp: Stamp) -> float:
-    """Cell time leaves out a power cut, during which the bottle has stood open all the same."""
-    uncapped = max(a.ended for a in sample.attempts if a.task == "uncap" and a.ended)
-    return max(stamp.time - sample.opened_at, (stamp.at - uncapped).total_seconds())
+    """With its earlier open periods.
+
+    Cell time leaves out a power cut, during which the bottle has stood open all the same.
+    """
+    uncapped = max(a.ended for a in sample.attempts if a.task == UNCAP and a.ended)
+    period = max(stamp.time - sample.opened_at, (stamp.at - uncapped).total_seconds())
+    return sample.open_seconds + period
 
 
 def attempt_ended(sample: Sample, stamp: Stamp, failure: str | None = None) -> Sample:

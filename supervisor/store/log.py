@@ -10,6 +10,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select
 
 from supervisor.state.event import Entry, Event, Stamp
 from supervisor.store import schema
+from supervisor.store.released import released_fields
 from supervisor.store.state import load_cell_time
 
 COMMAND_LINE = "command line"
@@ -39,7 +40,7 @@ def append(connection: Connection, entries: Sequence[Entry]) -> None:
             "at": entry.stamp.at.isoformat(),
             "time": entry.stamp.time,
             "actor": entry.stamp.actor,
-            "data": to_json(entry.event).decode(),
+            "data": to_json(vars(entry.event) | released_fields(entry.event)).decode(),
         }
         for entry in entries
     ]

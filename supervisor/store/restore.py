@@ -63,7 +63,7 @@ def _doubt_tasks(connection: Connection) -> CellState:
     stamp = Stamp(load_cell_time(connection, 1), datetime.now(UTC), log.COMMAND_LINE)
     events: list[Event] = []
     for spot, sample in state.bottles.items():
-        if sample.work and sample.work.task != "cool" and not sample.work.failure:
+        if sample.work and not sample.work.timed and not sample.work.failure:
             failure = "it was under way when the restored backup was taken"
             message = f"Nobody knows how {spot.station} ended its task on {sample.id}: {failure}"
             events.append(TaskFailed(sample.id, spot.station, sample.work.task, failure))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from drivers.clock import Clock
 from supervisor.cell.config import Cell
 from supervisor.cell.stations import Decapper
+from supervisor.cell.tasks import RECAP
 from supervisor.errors import Flaw, InputError
 from supervisor.state.cell import CellState
 from supervisor.state.cell_events import AlarmCleared, CellStopped, StationEnabled
@@ -49,7 +50,7 @@ def _misfits(cell: Cell, state: CellState, sample: Sample, simulated: bool) -> I
         if not station or spot.position not in station.positions_for(sample.treatment.volume):
             yield f"{spot.station} has no position {spot.position} for its bottle"
     if cap := sample.cap:
-        decappers = cell.stations_for("recap", sample.treatment)
+        decappers = cell.course(sample.treatment).stations_for(RECAP)
         holders = {s.name: s.holders for s in decappers if isinstance(s, Decapper)}
         if cap.position > holders.get(cap.station, 0):
             yield f"it cannot get its cap back from holder {cap.position} of {cap.station}"

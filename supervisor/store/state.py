@@ -3,16 +3,19 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Annotated
 
-from pydantic import TypeAdapter
+from pydantic import BeforeValidator, TypeAdapter
 from sqlalchemy import Connection, bindparam, insert, select, true
 
 from supervisor.state.cell import CellState
 from supervisor.state.sample import Sample
 from supervisor.store import schema
 from supervisor.store.clocks import Clocks
+from supervisor.store.released import translated_sample
 
-CELL, SAMPLE, CLOCKS = TypeAdapter(CellState), TypeAdapter(Sample), TypeAdapter(Clocks)
+CELL, CLOCKS = TypeAdapter(CellState), TypeAdapter(Clocks)
+SAMPLE: TypeAdapter[Sample] = TypeAdapter(Annotated[Sample, BeforeValidator(translated_sample)])
 _SAVE_CELL = insert(schema.cell).prefix_with("OR REPLACE")
 _SAVE_SAMPLE = insert(schema.samples).prefix_with("OR REPLACE")
 _KNOWN = select(schema.samples.c.document).where(schema.samples.c.id.in_(bindparam("ids")))

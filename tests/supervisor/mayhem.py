@@ -10,7 +10,7 @@ from supervisor.state.cell_events import CellStarted
 from supervisor.state.decisions import cell as cell_actions
 from supervisor.state.decisions import registration
 from supervisor.state.decisions import samples as sample_actions
-from tests.supervisor.rig import TYPES, Rig
+from tests.supervisor.rig import Rig
 
 
 class Mayhem:
@@ -54,7 +54,7 @@ class Mayhem:
             self.happened[happening.__name__] += 1
 
     async def arrive(self):
-        types = self.random.choices(list(TYPES), k=self.random.randint(1, 4))
+        types = self.random.choices(list(self.rig.types), k=self.random.randint(1, 4))
         await self.rig.register(*types, load=self.random.random() < 0.8)
 
     async def load(self):
@@ -89,12 +89,14 @@ class Mayhem:
                 lambda: faults.unreachable(station, self.random.choice([10, 200, 2000])),
                 lambda: faults.silence(station),
                 lambda: faults.fail_job(station),
-                lambda: faults.spoil_density("densimeter"),
+                lambda: faults.spoil_result(station),
             ]
         )()
 
     async def disable(self):
-        await self.rig.disable(self.random.choice([self._machine(), self._machine(), "cooler"]))
+        await self.rig.disable(
+            self.random.choice([s.name for s in self.rig.cell.stations if s.tasks])
+        )
 
     async def mend(self):
         self.rig.world.faults.clear()
@@ -177,7 +179,7 @@ class Mayhem:
             await self.rig.assert_done(sample_id)
         else:
             assert sample.ending.reason
-            self.rig.assert_closed_at(sample_id, "exit", sample.treatment.lane)
+            self.rig.assert_closed_at(sample_id, self.rig.cell.exit.name, sample.treatment.lane)
         return sample.state
 
     async def _take_out(self, sample_id):

@@ -6,6 +6,8 @@ from contextlib import closing, suppress
 from functools import cache, partial, wraps
 from pathlib import Path
 
+import pytest
+
 from drivers.clock import Clock
 from drivers.simulated.virtual_time import run_virtually
 from planner import Options
@@ -14,6 +16,7 @@ from supervisor.cell.treatment import Treatment
 from supervisor.hardware import new_world, simulated_hardware
 from supervisor.replanning.solver import instant_plan
 from supervisor.service import Supervisor
+from supervisor.simulation.simulated_operator import load_bottle
 from supervisor.state.decisions import cell as cell_actions
 from supervisor.state.decisions import samples as sample_actions
 from supervisor.state.sample import Registration
@@ -74,8 +77,19 @@ def quick_database(folder):
 
 
 class Rig:
-    def __init__(self, folder: Path, *, jitter=0.0, seed=0, options=None, solver=QuickSolver):
-        self.cell = sicp()
+    def __init__(
+        self,
+        folder: Path,
+        *,
+        jitter=0.0,
+        seed=0,
+        options=None,
+        solver=QuickSolver,
+        cell=None,
+        types=TYPES,
+    ):
+        self.cell = cell or sicp()
+        self.types = types
         self.folder = folder
         self.clock = Clock()
         self.world = new_world(self.cell, self.clock, jitter=jitter, seed=seed)
@@ -88,7 +102,7 @@ class Rig:
 
     async def __aenter__(self):
         await self.boot()
-        await self.supervisor.save_types(list(TYPES.values()), "test")
+        await self.supervisor.save_types(list(self.types.values()), "test")
         return self
 
     async def __aexit__(self, *_):
@@ -128,9 +142,10 @@ class Rig:
     async def register(self, *types, load=True):
         """Samples are named by type and number: `acid1`. Those that fit are loaded."""
         rows = {}
-        taken = {spot.position for spot in self.state.taken if spot.station == "rack"}
+        taken = {spot.position for spot in self.state.taken if spot.station == self.cell.rack.name}
         for code in types:
-            free = [n for n in self.cell.rack.positions_for(TYPES[code].volume) if n not in taken]
+            fitting = self.cell.rack.positions_for(self.types[code].volume)
+            free = [n for n in fitting if n not in taken]
             position = free[0] if free and load else None
             taken.add(position)
             number = len(self.ids) + len(rows) + 1
@@ -200,14 +215,17 @@ class Rig:
         return f"{self.state.mode} {self.state.alarms} {samples} {self.supervisor.agenda.legs[:3]}"
 
     async def assert_done(self, *ids):
-        """Each had every task once, and stands in its own lane under its own cap."""
+        """Each had every step once, and stands in its own lane under its own cap."""
         for sample_id in ids or self.ids:
-            sample = await self.sample(sample_id)
+            sample, bottle = await self.sample(sample_id), self.world.bottles[sample_id]
             assert sample.state == "done", sample
-            wanted = [task for task in sample.treatment.tasks if task != "cool"]
-            assert sorted(self.world.bottles[sample_id].tasks) == sorted(wanted)
-            assert self.time_at("cooler", sample_id) >= sample.treatment.cool_s
-            self.assert_closed_at(sample_id, "exit", sample.treatment.lane)
+            assert bottle.treated
+            steps = sample.treatment.all_steps
+            measuring = [step.task for step in steps if self.cell.tasks[step.task].result]
+            assert sorted(m.task for m in sample.measurements) == sorted(measuring)
+            for measurement in filter(lambda m: m.valid, sample.measurements):
+                assert measurement.value == pytest.approx(bottle.values[measurement.task])
+            self.assert_closed_at(sample_id, self.cell.exit.name, sample.treatment.lane)
 
     def assert_closed_at(self, sample_id, station, position):
         assert self.world.damage == []
@@ -225,9 +243,7 @@ class Rig:
     def follow(self, entry):
         self.entries.append(entry)
         if isinstance(entry.event, SampleLoaded):
-            sample = self.journal.state.samples[entry.event.sample]
-            matrix, lane = sample.treatment.matrix or None, sample.treatment.lane
-            self.world.load(entry.event.at.position, sample.id, matrix=matrix, lane=lane)
+            load_bottle(self.world, self.journal.state.samples[entry.event.sample])
 
 
 def in_virtual_time(test):

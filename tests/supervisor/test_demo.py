@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 from rich.console import Console
 
+from supervisor.demo import Teller
 from supervisor.process.logs import log_entry
-from supervisor.simulation.demo import Teller
 from supervisor.state.cell_events import AlarmCleared, AlarmRaised
 from supervisor.state.event import Entry, Stamp
 

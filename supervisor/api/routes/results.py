@@ -10,7 +10,6 @@ from supervisor.api.filters import SampleFilter
 from supervisor.api.middleware.read_queue import Queued, ReadQueue
 from supervisor.api.views.downloads import CsvFile, saved_as
 from supervisor.api.views.result_tables import ATTEMPTS, RESULTS, TRAIL, Table
-from supervisor.store.database import Database
 from supervisor.store.history import Found, find_samples
 
 router = APIRouter(tags=["results"], default_response_class=CsvFile)
@@ -25,13 +24,13 @@ async def export_results(
     asked: Asked, supervisor: Service, read_queue: Queued, _: Viewer
 ) -> CsvFile:
     """One row per sample and result. A missing value is FAILED, CANCELLED or PENDING."""
-    return await _export(supervisor.database, read_queue, RESULTS, asked)
+    return await _export(supervisor, read_queue, RESULTS, asked)
 
 
 @router.get("/trail.csv")
 async def export_trail(asked: Asked, supervisor: Service, read_queue: Queued, _: Viewer) -> CsvFile:
     """One row for each station that a sample has been at."""
-    return await _export(supervisor.database, read_queue, TRAIL, asked)
+    return await _export(supervisor, read_queue, TRAIL, asked)
 
 
 @router.get("/attempts.csv")
@@ -39,19 +38,23 @@ async def export_attempts(
     asked: Asked, supervisor: Service, read_queue: Queued, _: Viewer
 ) -> CsvFile:
     """One row for each time that a task was started."""
-    return await _export(supervisor.database, read_queue, ATTEMPTS, asked)
+    return await _export(supervisor, read_queue, ATTEMPTS, asked)
 
 
 async def _export(
-    database: Database, read_queue: ReadQueue, table: Table, asked: SampleFilter
+    supervisor: Service, read_queue: ReadQueue, table: Table, asked: SampleFilter
 ) -> CsvFile:
+    database, cell = supervisor.database, supervisor.cell
+
     async def page_after(cursor: int) -> list[Found]:
         return await database.browse(lambda c: find_samples(c, asked.search(), cursor, PAGE))
 
     async def lines(page: list[Found]) -> AsyncIterator[str]:
         yield table.heading
         while page:
-            yield "".join(await read_queue.write(page, lambda found: table.lines(found.sample())))
+            yield "".join(
+                await read_queue.write(page, lambda found: table.lines(found.sample(), cell))
+            )
             page = await page_after(page[-1].number)
 
     # The first page is read before the answer begins, while a failure can still be told.

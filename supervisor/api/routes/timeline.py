@@ -102,7 +102,10 @@ def _bars(
 
 def _planned_stays(forecast: Forecast, state: CellState) -> Iterator[StayBar]:
     origin, plan, move = forecast.origin, forecast.plan, state.move
-    for stay in planner.check(forecast.problem, plan.moves, timing=plan.timing).stays:
+    figures = planner.check(
+        forecast.problem, plan.moves, timing=plan.timing, overruns=plan.overruns
+    )
+    for stay in figures.stays:
         arrive = origin + stay.arrive
         if move and move.sample == stay.sample:
             # The plan takes the move under way as ended.

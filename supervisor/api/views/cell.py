@@ -7,7 +7,8 @@ from pydantic import BaseModel, Field
 
 from supervisor.api.views.sample import SampleSummary, summary
 from supervisor.api.views.snapshot import Snapshot
-from supervisor.cell.stations import Decapper, Pump, Shelf, Station
+from supervisor.cell.stations import Decapper, Machine, Role, SizedStation, Station
+from supervisor.cell.tasks import Task
 from supervisor.state.alarm import ADVICE, WARNINGS, Alarm, AlarmKind
 from supervisor.state.cell import Found, Mode, Move, Phase, StopCause
 
@@ -31,14 +32,23 @@ class ArmView(BaseModel):
 
 class StationView(BaseModel):
     name: str
-    kind: str
+    kind: str = Field(description="As the cell file spells it")
+    role: Role
+    tasks: tuple[str, ...]
     state: Literal["ready", "faulty", "out_of_service"]
     reason: str | None
     in_service: bool
     positions: int = Field(description="How many it has; at the exit, its lanes")
-    volumes: list[int] = Field(description="On the rack and a cooler, in ml, by position")
+    volumes: list[int] = Field(description="On the rack and a shelf, in ml, by position")
     matrices: list[str]
     caps: list[str | None] = Field(description="On a decapper, whose cap is in each holder")
+
+
+class TaskView(BaseModel):
+    cap: Literal["on", "off", "any"]
+    unit: str | None = Field(default=None, description="Null unless it measures something")
+    least: float | None = None
+    most: float | None = None
 
 
 class AlarmView(BaseModel):
@@ -73,6 +83,7 @@ class CellView(BaseModel):
     time: float = Field(description="Cell time in seconds, as in events")
     expected_end: datetime | None
     arm: ArmView
+    tasks: dict[str, TaskView]
     stations: list[StationView]
     bottles: list[SampleSummary] = Field(description="The samples that are in the cell")
     waiting: int = Field(description="How many samples are registered and not loaded")
@@ -104,6 +115,7 @@ def cell_view(snapshot: Snapshot, bottles: list[SampleSummary] | None = None) ->
             move=move,
             seconds_left=max(0, (state.move.due if state.move else state.arm_due) - snapshot.now),
         ),
+        tasks={name: _task(task) for name, task in snapshot.cell.tasks.items()},
         stations=[_station(station, snapshot) for station in snapshot.cell.stations],
         bottles=bottles or [summary(sample, snapshot) for sample in state.bottles.values()],
         waiting=len(state.samples) - len(state.bottles),
@@ -124,6 +136,10 @@ def _move(move: Move) -> MoveView:
     )
 
 
+def _task(task: Task) -> TaskView:
+    return TaskView(cap=task.cap, **(vars(task.result) if task.result else {}))
+
+
 def _station(station: Station, snapshot: Snapshot) -> StationView:
     state, name = snapshot.state, station.name
     in_service = name not in state.out_of_service
@@ -136,12 +152,14 @@ def _station(station: Station, snapshot: Snapshot) -> StationView:
     return StationView(
         name=name,
         kind=station.kind,
+        role=station.role,
+        tasks=station.tasks,
         state="faulty" if name in state.faulty else "ready" if in_service else "out_of_service",
         reason=state.faulty.get(name) or state.out_of_service.get(name),
         in_service=in_service,
         positions=station.size,
-        volumes=list(station.volume_at.values()) if isinstance(station, Shelf) else [],
-        matrices=list(station.matrices) if isinstance(station, Pump) else [],
+        volumes=list(station.volume_at.values()) if isinstance(station, SizedStation) else [],
+        matrices=list(station.matrices) if isinstance(station, Machine) else [],
         caps=[caps.get(holder) for holder in holders],
     )
 

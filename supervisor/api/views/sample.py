@@ -1,24 +1,27 @@
 """A sample as clients see it."""
 
 from datetime import datetime
-from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from supervisor.api.views.released import ReleasedResults, released_results
 from supervisor.api.views.snapshot import Snapshot
-from supervisor.cell.treatment import Task, Treatment
-from supervisor.state.sample import Attempt, Sample, SampleState, Visit
+from supervisor.cell.steps import Step
+from supervisor.cell.treatment import Treatment
+from supervisor.state.sample import Attempt, Measurement, Sample, SampleState, Visit
 
 
-class Density(BaseModel):
-    value: float | None = Field(description="Null unless `valid`")
-    unit: Literal["g/cm3"] = "g/cm3"
-    valid: bool
+class MissedWindow(BaseModel):
+    task: str
+    seconds: float | None = Field(description="From put down to picked up; null while it stands")
+    longest: int
 
 
-class Results(BaseModel):
-    density: Density | None = Field(description="Null if none is asked for, or it is still to come")
-    pump: str | None = Field(description="The pump that has done its task")
+class Results(ReleasedResults):
+    measurements: tuple[Measurement, ...] = Field(
+        description="In the order in which they were made. `value` is null unless `valid`"
+    )
+    missed_windows: list[MissedWindow] = Field(description="Steps that it was picked up from late")
     lane: int | None = Field(description="The exit lane that it has reached")
     open_seconds: float | None = Field(description="From uncapped to recapped, once it is closed")
     simulated: bool = Field(description="No real station took part: the figures mean nothing")
@@ -35,7 +38,7 @@ class SampleSummary(BaseModel):
     position: int | None
     moving: bool
     open: bool
-    task: Task | None = Field(description="The task under way")
+    task: str | None = Field(description="The task under way")
     task_seconds: int | None
     seconds_left: float | None = Field(description="Of that task, in cell time; 0 if it is late")
     waiting_for: str | None = Field(description="Why nothing is being done to it, in plain words")
@@ -47,6 +50,8 @@ class SampleSummary(BaseModel):
 
 class SampleView(SampleSummary):
     treatment: Treatment = Field(description="As it was when the sample was registered")
+    steps: tuple[Step, ...] = Field(description="Of its treatment, however that spells them")
+    todo: tuple[Step, ...] = Field(description="The steps that have not ended")
     sampled_at: datetime | None
     registered_at: datetime
     ended_at: datetime | None
@@ -84,6 +89,8 @@ def view(sample: Sample, snapshot: Snapshot) -> SampleView:
     return SampleView(
         **vars(summary(sample, snapshot)),
         treatment=sample.treatment,
+        steps=sample.treatment.all_steps,
+        todo=sample.todo,
         sampled_at=sample.registration.sampled_at,
         registered_at=sample.registered_at,
         ended_at=sample.ended_at,
@@ -94,14 +101,19 @@ def view(sample: Sample, snapshot: Snapshot) -> SampleView:
 
 
 def results(sample: Sample) -> Results:
-    done = {a.task: a.station for a in sample.attempts if a.ended and not a.failure}
-    settled = sample.treatment.density_s and ("density" in done or sample.has_ended)
     at_exit = sample.has_ended and not sample.in_rack
     return Results(
-        density=Density(value=sample.density, valid=sample.density is not None)
-        if settled
-        else None,
-        pump=done.get("pump"),
+        **vars(released_results(sample)),
+        measurements=sample.measurements,
+        missed_windows=[
+            MissedWindow(
+                task=window.task,
+                seconds=None if window.until is None else round(window.until - window.since, 1),
+                longest=window.longest,
+            )
+            for window in sample.windows
+            if window.missed
+        ],
         lane=sample.at.position if at_exit and sample.at else None,
         open_seconds=None if sample.is_open else round(sample.open_seconds, 1),
         simulated=sample.simulated,

@@ -3,9 +3,9 @@
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from supervisor.cell.config import task_at
+from supervisor.cell.released import in_words
 from supervisor.replanning.agenda import Forecast
-from supervisor.replanning.holds import TASK_NAMES, Holds, find_holds
+from supervisor.replanning.holds import Holds, find_holds
 from supervisor.service import Supervisor
 from supervisor.state.sample import Sample, Spot
 
@@ -84,8 +84,8 @@ class Snapshot:
     def _why_it_stays(self, sample: Sample, spot: Spot) -> str:
         if not self.state.running:
             return "the cell is paused"
-        if task := task_at(sample.todo, self.cell.station[spot.station].kind):
-            return f"{TASK_NAMES[task]} is about to start"
+        if step := self.cell.course(sample.treatment).due_step(sample.standing(spot.station)):
+            return f"{in_words(step.task)} is about to start"
         if (name := self.next_station.get(sample.id)) is None:
             return "it is not in the plan yet"
         positions = self.cell.station[name].positions_for(sample.treatment.volume)

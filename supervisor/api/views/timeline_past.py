@@ -8,6 +8,8 @@ from pydantic import Field
 from sqlalchemy import Connection, select
 
 from supervisor.cell.config import Cell
+from supervisor.cell.stations import Shelf
+from supervisor.cell.tasks import RECAP, UNCAP
 from supervisor.store import schema
 from supervisor.store.log import last_event
 
@@ -99,7 +101,7 @@ class Past:
                 self._begin_task(sample, data["station"], data["task"], time, data["seconds"])
             case "task_ended" | "task_failed" | "task_abandoned":
                 self._end_task(sample, time)
-            case "treatment_cut" if self._is_cooling(sample):
+            case "treatment_cut" if self._is_on_a_shelf(sample):
                 self._end_task(sample, time)
             case "bottle_removed":
                 self._leave(sample, time)
@@ -126,10 +128,11 @@ class Past:
         stay = self.under_way.get(sample)
         if stay and time - stay.arrive >= 1:
             self._leave(sample, time)
-        if task in ("cool", "recap"):
-            self._open.discard(sample)
-        else:
+        cap = self.cell.tasks[task].cap if task in self.cell.tasks else "any"
+        if task == UNCAP or (cap == "off" and task != RECAP):
             self._open.add(sample)
+        elif cap != "any":
+            self._open.discard(sample)
         due = time + seconds
         self.under_way[sample] = StayBar(sample, station, time, due, due, sample in self._open)
         self.at_work.add(sample)
@@ -139,10 +142,10 @@ class Past:
             self.at_work.remove(sample)
             self.under_way[sample] = replace(self.under_way[sample], ready=time, leave=time)
 
-    def _is_cooling(self, sample: str) -> bool:
+    def _is_on_a_shelf(self, sample: str) -> bool:
         stay = self.under_way.get(sample)
         station = self.cell.station.get(stay.station) if stay else None
-        return station is not None and station.kind == "cooler"
+        return isinstance(station, Shelf)
 
     def _leave(self, sample: str, time: float) -> None:
         self._end_task(sample, time)

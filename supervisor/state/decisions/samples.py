@@ -23,7 +23,7 @@ def cancel(state: CellState, sample_id: str, reason: str) -> list[Event]:
     if sample.state != "in_progress":
         return [SampleEnded(sample_id, "cancelled", reason)]
     cut = TreatmentCut(sample_id, "cancelled", reason)
-    if sample.work and sample.work.failure and _can_be_given_up(sample):
+    if sample.work and sample.work.failure and sample.work.can_be_given_up:
         return [cut, TaskJudged(sample_id, "fail")]
     return [cut]
 
@@ -53,12 +53,8 @@ def judge_task(state: CellState, sample_id: str, verdict: Verdict) -> list[Event
         raise ConflictError(f"{sample_id} has no task that has failed or is overdue")
     if verdict == "retry" and not sample.work.failure and state.alarm("station_silent", station):
         raise ConflictError(f"{station} may well have done the task: first make it answer")
-    if verdict == "fail" and not _can_be_given_up(sample):
+    if verdict == "fail" and not sample.work.can_be_given_up:
         raise ConflictError(
             f"nobody can tell whether {sample_id} is closed: retry, or take it out by hand"
         )
     return [TaskJudged(sample_id, verdict)]
-
-
-def _can_be_given_up(sample: Sample) -> bool:
-    return sample.work is not None and sample.work.task in ("pump", "density")

@@ -1,4 +1,4 @@
-"""Monday on simulated hardware. Like a LIMS and a technician, it uses the REST API alone."""
+"""A day on simulated hardware. Like a LIMS and a technician, it uses the REST API alone."""
 
 import asyncio
 import logging
@@ -9,16 +9,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import httpx
 from rich.console import Console
+from rich.markup import escape
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from rich.table import Table
 
 from supervisor.api.app import PREFIX
-from supervisor.cell.file import sicp
-from supervisor.examples import EXAMPLES
-from supervisor.files.treatments import read_treatments
+from supervisor.cell.config import Cell
+from supervisor.cell.treatment import Treatment
+from supervisor.files.treatments import write_treatments
 from supervisor.process.logs import harmless
 from supervisor.process.server import Settings, serving, stop_signal
 from supervisor.roles import Role
@@ -31,21 +33,34 @@ LOOK_SECONDS = 0.2
 ENDED = ("done", "failed", "cancelled")
 
 
+@dataclass(frozen=True)
+class Day:
+    name: str
+    cell: Cell
+    treatments: Sequence[Treatment]
+
+    @property
+    def prefix(self) -> str:
+        """Of the ids of its samples."""
+        return f"{self.name[:3].upper()}-"
+
+
 @dataclass
 class Visitor:
     """Plays the LIMS, and the technician who keeps the rack loaded."""
 
     api: httpx.AsyncClient
     console: Console
+    day: Day
 
     async def ask(self, method: str, path: str, **request: Any) -> Any:
         return (await self.api.request(method, path, **request)).raise_for_status().json()
 
-    async def run_monday(self) -> None:
-        table = (EXAMPLES / "monday.csv").read_bytes()
-        treatments = read_treatments(table, sicp())
-        await self.ask("POST", "/sample-types/import", content=table)
-        flows = [[t.code for t in treatments if t.urgency == urgency] for urgency in range(3)]
+    async def run_day(self) -> None:
+        treatments = self.day.treatments
+        await self.ask("POST", "/sample-types/import", content=write_treatments(treatments))
+        urgencies = sorted({treatment.urgency for treatment in treatments})
+        flows = [[t.code for t in treatments if t.urgency == urgency] for urgency in urgencies]
         start = (await self.ask("GET", "/cell"))["time"]
         arrived = 0
         columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
@@ -73,8 +88,8 @@ class Visitor:
         self._sum_up((await self.ask("GET", "/samples?limit=1000"))["items"], elapsed)
 
     async def _bring(self, codes: Sequence[str], elapsed: float, *, first: bool) -> None:
-        samples = [{"id": f"MON-{code}", "type": code} for code in codes]
-        await self.api.post("/flows", json={"samples": samples})
+        samples = [{"id": self.day.prefix + code, "type": code} for code in codes]
+        await self.ask("POST", "/flows", json={"samples": samples})
         plan = await self.ask("GET", "/plan")
         self.console.print(
             f"{_hours(elapsed)}  a flow of {len(codes)} samples arrives; "
@@ -87,20 +102,20 @@ class Visitor:
     async def _load(self, cell: Any) -> None:
         """Samples that somebody registers in the console are theirs to load."""
         for wanted in cell["to_load"]:
-            if wanted["sample"].startswith("MON-"):
+            if wanted["sample"].startswith(self.day.prefix):
                 body = {"position": wanted["position"]}
                 # A refusal means that somebody at the console was quicker.
-                await self.api.post(f"/samples/{wanted['sample']}/load", json=body)
+                await self.api.post(f"/samples/{quote(wanted['sample'])}/load", json=body)
 
     def _sum_up(self, samples: Sequence[Any], elapsed: float) -> None:
-        densities = [s["results"]["density"] for s in samples if s["results"]["density"]]
-        table = Table("Monday, simulated", "", box=None)
+        valid = sum(m["valid"] for s in samples for m in s["results"]["measurements"])
+        table = Table(escape(f"{self.day.name}, simulated"), "", box=None)
         table.add_row(
             "Samples done", f"{sum(s['state'] == 'done' for s in samples)} of {len(samples)}"
         )
         table.add_row("Time in the cell", f"{_hours(elapsed)} ({elapsed:.0f} s)")
         table.add_row("Moves", str(sum(len(s["trail"][1:]) for s in samples)))
-        table.add_row("Densities measured", str(sum(density["valid"] for density in densities)))
+        table.add_row("Valid measurements", str(valid))
         self.console.print()
         self.console.print(table)
 
@@ -125,7 +140,7 @@ class Teller(logging.Handler):
             logging.getLogger().removeHandler(self)
 
 
-async def demo(port: int | None, speed: float, *, exit_when_done: bool) -> None:
+async def demo(day: Day, port: int | None, speed: float, *, exit_when_done: bool) -> None:
     console = Console(highlight=False, soft_wrap=True)
     stop = asyncio.ensure_future(stop_signal().wait())
     port = _usual_port_or_any() if port is None else port
@@ -133,7 +148,7 @@ async def demo(port: int | None, speed: float, *, exit_when_done: bool) -> None:
         with Database(Path(folder)) as database:
             token = database.write_now(lambda c: create_token(c, "demo", Role.ADMIN, "demo"))
         async with (
-            serving(Settings(sicp(), Path(folder), port=port, simulate_at=speed)) as address,
+            serving(Settings(day.cell, Path(folder), port=port, simulate_at=speed)) as address,
             httpx.AsyncClient(
                 base_url=address + PREFIX,
                 headers={"Authorization": f"Bearer {token}"},
@@ -144,10 +159,10 @@ async def demo(port: int | None, speed: float, *, exit_when_done: bool) -> None:
             console.print(f"A simulated cell, at {speed:g} times real speed. Ctrl-C ends it.")
             console.print(f"Console: {address}/#token={token}")
             console.print(f"API:     {address}/docs\n")
-            monday = asyncio.ensure_future(Visitor(api, console).run_monday())
-            await asyncio.wait([monday, stop], return_when=asyncio.FIRST_COMPLETED)
-            if not monday.cancel():
-                monday.result()
+            visit = asyncio.ensure_future(Visitor(api, console, day).run_day())
+            await asyncio.wait([visit, stop], return_when=asyncio.FIRST_COMPLETED)
+            if not visit.cancel():
+                visit.result()
                 if not exit_when_done:
                     console.print("\nThe console stays up for you to look around. Ctrl-C ends it.")
                     await stop
