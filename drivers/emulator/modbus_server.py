@@ -6,8 +6,9 @@ reply, and want a serial port where the emulator has the device's end of a pseud
 
 import asyncio
 import contextlib
+import struct
 from collections.abc import Callable, Mapping
-from typing import cast
+from typing import Literal, cast
 
 from pymodbus.constants import ExcCodes
 from pymodbus.datastore import ModbusServerContext
@@ -22,8 +23,13 @@ HOST = "127.0.0.1"
 TABLES: dict[int, Table] = {
     **dict.fromkeys((1, 5, 15), "coils"),
     2: "inputs",
+    4: "input registers",
     **dict.fromkeys((3, 6, 16), "registers"),
 }
+WRITES = (5, 6, 15, 16)
+Holder = Literal["network", "gateway"]
+"""The network drops what it holds when the connection is aborted. A gateway delivers it anyway."""
+Mistake = Literal["function", "address", "unit"]
 
 
 class _Datastore:
@@ -53,6 +59,12 @@ class _Datastore:
 class ModbusServer:
     def __init__(self, panels: Mapping[int, Panel]) -> None:
         self.lose_start_reply: set[Panel] = set()
+        self.held_writes: dict[Panel, tuple[float, Holder]] = {}
+        """The next write to each comes so many seconds of wall time late."""
+        self.mistakes: dict[Panel, Mistake] = {}
+        """Each carries out no request, and answers as if to another."""
+        self.echoes = False
+        """What is sent on the RTU line comes straight back."""
         self._panels = panels
         self._datastore = cast(ModbusServerContext, _Datastore(panels))
         self._connections: set[asyncio.StreamWriter] = set()
@@ -67,7 +79,13 @@ class ModbusServer:
     def serve_rtu(self, stack: contextlib.AsyncExitStack) -> str:
         """The serial port."""
         reader = asyncio.StreamReader()
-        line = PseudoTerminal(reader.feed_data)
+
+        def receive(data: bytes) -> None:
+            if self.echoes:
+                line.write(data)
+            reader.feed_data(data)
+
+        line = PseudoTerminal(receive)
         stack.callback(line.close)
         task = asyncio.create_task(self._converse(FramerRTU(DecodePDU(True)), reader, line.write))
         stack.callback(task.cancel)
@@ -76,6 +94,11 @@ class ModbusServer:
     def drop_connections(self) -> None:
         for writer in self._connections:
             writer.close()
+
+    def mend(self, panel: Panel) -> None:
+        self.lose_start_reply.discard(panel)
+        self.held_writes.pop(panel, None)
+        self.mistakes.pop(panel, None)
 
     async def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._connections.add(writer)
@@ -97,12 +120,29 @@ class ModbusServer:
                 except ModbusException:
                     used, request = len(pending), None
                 pending = pending[used:]
-                if request and (response := await self._answer(request, framer)):
-                    response.dev_id = request.dev_id
-                    response.transaction_id = request.transaction_id
-                    send(framer.buildFrame(response))
+                if request and await self._arrives(request, reader):
+                    await self._answer(request, framer, send)
 
-    async def _answer(self, request: ModbusPDU, framer: FramerBase) -> ModbusPDU | None:
+    async def _arrives(self, request: ModbusPDU, reader: asyncio.StreamReader) -> bool:
+        panel = self._panels.get(request.dev_id)
+        if panel not in self.held_writes or request.function_code not in WRITES:
+            return True
+        seconds, holder = self.held_writes.pop(panel)
+        await asyncio.sleep(seconds)
+        return holder == "gateway" or reader.exception() is None
+
+    async def _answer(
+        self, request: ModbusPDU, framer: FramerBase, send: Callable[[bytes], None]
+    ) -> None:
+        panel = self._panels.get(request.dev_id)
+        if panel in self.mistakes:
+            unit, reply = _mistaken(request, self.mistakes[panel])
+            send(framer.encode(reply, unit, request.transaction_id))
+        elif response := await self._carry_out(request, framer):
+            response.dev_id, response.transaction_id = request.dev_id, request.transaction_id
+            send(framer.buildFrame(response))
+
+    async def _carry_out(self, request: ModbusPDU, framer: FramerBase) -> ModbusPDU | None:
         panel, function = self._panels.get(request.dev_id), request.function_code
         if panel is None or not panel.machine.reachable:
             on_tcp = isinstance(framer, FramerSocket)
@@ -115,3 +155,18 @@ class ModbusServer:
             self.lose_start_reply.remove(panel)
             return None
         return response
+
+
+def _mistaken(request: ModbusPDU, wrong: Mistake) -> tuple[int, bytes]:
+    """The unit and data of a sound reply, with all values on, that is not this request's."""
+    function, count = request.function_code, request.count
+    if wrong == "function":
+        function = {1: 2, 2: 1, 3: 4, 4: 3, 5: 6, 6: 5, 15: 16, 16: 15}.get(function, 1)
+    if function in WRITES:
+        value = 0xFF00 * request.bits[0] if request.function_code == 5 else count
+        reply = struct.pack(">BHH", function, request.address ^ (wrong == "address"), value)
+    else:
+        # The reply to a read names no address, so only its length can give it away.
+        size = ((count + 7) // 8 if function < 3 else 2 * count) + 2 * (wrong == "address")
+        reply = bytes([function, size]) + b"\xff" * size
+    return request.dev_id ^ (wrong == "unit"), reply

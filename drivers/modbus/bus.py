@@ -1,22 +1,18 @@
 """One TCP connection or RTU line, shared by the stations on it."""
 
-import contextlib
-import logging
-import termios
+import asyncio
+import struct
 import time
-from collections.abc import Callable
 from functools import partial
 
-from pymodbus.client import ModbusSerialClient, ModbusTcpClient
-from pymodbus.exceptions import ConnectionException, ModbusException
-from pymodbus.pdu import ModbusPDU
-
+from drivers.modbus import requests
+from drivers.modbus.requests import LineError, NoReplyError, Request
+from drivers.modbus.rtu import RtuLine
 from drivers.modbus.settings import ModbusSettings
+from drivers.modbus.silent_units import SilentUnits
+from drivers.modbus.tcp import TcpLine
 from drivers.protocols import StationError
 from drivers.worker import Worker
-
-# Each failure is raised with its cause. pymodbus would log it too, with a dump of past frames.
-logging.getLogger("pymodbus.logging").setLevel(logging.CRITICAL)
 
 _EXCEPTIONS = {
     1: "it does not know the function",
@@ -27,81 +23,77 @@ _EXCEPTIONS = {
     10: "the gateway has no path to it",
     11: "it does not answer the gateway",
 }
+_FROM_A_GATEWAY = (10, 11)
 
 
 class Bus:
-    """Connects when first asked, and again after any failure."""
+    """One request at a time. Each raises StationError unless its own reply comes."""
 
     def __init__(self, settings: ModbusSettings) -> None:
-        self._line = settings.line
+        self._settings = settings
         self._worker = Worker("modbus")
-        self._client = _client(settings)
-        # An RTU reply does not say which request it answers, so a late one must be sat out.
-        self._rest_seconds = 0 if settings.host else settings.timeout_seconds
-        self._quiet_at = 0.0
+        self._line = TcpLine(settings) if settings.host else RtuLine(settings)
+        self._silent = SilentUnits()
+        self._resting_until: dict[int, float] = {}
 
     async def read_coil(self, unit: int, address: int) -> bool:
-        return (await self._ask(unit, 1, partial(self._client.read_coils, address)))[0] == 1
+        return bool((await self._ask(unit, requests.read(requests.READ_COILS, address)))[2] & 1)
 
     async def read_input(self, unit: int, address: int) -> bool:
-        request = partial(self._client.read_discrete_inputs, address)
-        return (await self._ask(unit, 1, request))[0] == 1
+        return bool((await self._ask(unit, requests.read(requests.READ_INPUTS, address)))[2] & 1)
 
     async def read_registers(self, unit: int, address: int, count: int) -> list[int]:
-        request = partial(self._client.read_holding_registers, address, count=count)
-        return await self._ask(unit, count, request)
+        return await self._read_words(unit, requests.READ_REGISTERS, address, count)
+
+    async def read_input_registers(self, unit: int, address: int, count: int) -> list[int]:
+        return await self._read_words(unit, requests.READ_INPUT_REGISTERS, address, count)
 
     async def write_coil(self, unit: int, address: int, value: bool) -> None:
-        await self._ask(unit, 0, partial(self._client.write_coil, address, value))
+        await self._ask(unit, requests.write_coil(address, value))
 
     async def write_registers(self, unit: int, address: int, values: list[int]) -> None:
-        await self._ask(unit, 0, partial(self._client.write_registers, address, values))
+        await self._ask(unit, requests.write_registers(address, values))
 
     async def close(self) -> None:
-        await self._worker.close(self._hang_up)
+        await self._worker.close(self._line.close)
 
-    async def _ask(self, unit: int, count: int, request: Callable[..., ModbusPDU]) -> list[int]:
-        response = await self._worker.run(partial(self._exchange, unit, request))
-        where = f"unit {unit} on {self._line}"
-        if response.isError():
-            code = response.exception_code
-            reason = _EXCEPTIONS.get(code, "its reason is not a standard one")
-            raise StationError(f"{where} gives Modbus exception {code}: {reason}")
-        values = list(map(int, response.registers or response.bits))
-        if len(values) < count:
-            raise StationError(f"{where} sent {len(values)} values for {count}")
-        return values[:count]
+    async def _read_words(self, unit: int, function: int, address: int, count: int) -> list[int]:
+        reply = await self._ask(unit, requests.read(function, address, count))
+        return list(struct.unpack(f">{count}H", reply[2:]))
 
-    def _exchange(self, unit: int, request: Callable[..., ModbusPDU]) -> ModbusPDU:
-        time.sleep(max(0, self._quiet_at - time.monotonic()))
-        reused = self._client.connected
+    async def _ask(self, unit: int, request: Request) -> bytes:
+        self._silent.wanted(unit, time.monotonic())
+        while not (reply := await self._worker.run(partial(self._exchange, unit, request))):
+            await asyncio.sleep(self._resting_until[unit] - time.monotonic())
+        if reply[0] & requests.REFUSED:
+            raise StationError(self._refusal(unit, reply[1]))
+        return reply
+
+    def _exchange(self, unit: int, request: Request) -> bytes | None:
+        """In the worker's thread. None if the unit must rest first, which holds up no other."""
+        began = time.monotonic()
+        if standing := self._silent.standing_error(unit, began):
+            raise StationError(standing)
+        if began < self._resting_until.get(unit, 0):
+            return None
         try:
-            if not self._client.connect():
-                raise StationError(f"cannot connect to {self._line}")
-            return request(device_id=unit)
-        except (ModbusException, OSError, ValueError, termios.error) as error:
-            # A late reply must not be taken for the answer to the next request.
-            self._hang_up()
-            self._quiet_at = time.monotonic() + self._rest_seconds
-            if reused and isinstance(error, ConnectionException | ConnectionError):
-                # Many devices drop an idle connection. Each request sets a level, so may recur.
-                return self._exchange(unit, request)
-            raise StationError(f"unit {unit} on {self._line} does not answer") from error
+            reply = self._line.exchange(unit, request)
+        except LineError as error:
+            failure = f"cannot connect to {self._settings.line}: {error}"
+        except NoReplyError as error:
+            failure = f"unit {unit} on {self._settings.line} {error}"
+            # An RTU reply does not say which request it answers, so a late one is sat out. So is
+            # a write that a gateway may still hold, which would undo the next.
+            if self._settings.serial or request.writes:
+                self._resting_until[unit] = time.monotonic() + self._settings.timeout_seconds
+        else:
+            if not (reply[0] & requests.REFUSED and reply[1] in _FROM_A_GATEWAY):
+                self._silent.answered(unit, time.monotonic())
+                return reply
+            failure = self._refusal(unit, reply[1])
+        self._silent.failed(unit, failure, began, time.monotonic())
+        raise StationError(failure)
 
-    def _hang_up(self) -> None:
-        with contextlib.suppress(OSError):
-            self._client.close()  # type: ignore[no-untyped-call]
-
-
-def _client(settings: ModbusSettings) -> ModbusTcpClient | ModbusSerialClient:
-    timeout = settings.timeout_seconds
-    if settings.host:
-        return ModbusTcpClient(settings.host, port=settings.port, timeout=timeout, retries=0)
-    return ModbusSerialClient(
-        settings.line,
-        baudrate=settings.baud,
-        parity=settings.parity,
-        stopbits=settings.stop_bits,
-        timeout=timeout,
-        retries=0,
-    )
+    def _refusal(self, unit: int, code: int) -> str:
+        reason = _EXCEPTIONS.get(code, "its reason is not a standard one")
+        return f"unit {unit} on {self._settings.line} gives Modbus exception {code}: {reason}"

@@ -1,18 +1,20 @@
 """The handshake of a PLC: a block of holding registers with a job number and a result."""
 
 import struct
+from collections.abc import Mapping
 from enum import IntEnum
 
 from drivers.modbus.bus import Bus
+from drivers.modbus.numbers import decode, ordered
+from drivers.modbus.settings import ModbusSettings
 from drivers.modbus.station import Reading
 from drivers.protocols import Job, Outcome, StationError
+from drivers.tasks import Task
 
 # Offsets in the block. docs/commissioning.md has the whole map.
 JOB, PARAMETERS = 0, 10
 HEAD_REGISTERS = 8
 METHOD_BYTES = 128
-ACTIONS = {"uncap": 1, "recap": 2, "pump": 3, "density": 4}
-DENSITY_STEPS = 1_000_000  # to 1 g/cm3
 
 
 class State(IntEnum):
@@ -23,26 +25,31 @@ class State(IntEnum):
 
 
 class RegisterHandshake:
-    def __init__(self, bus: Bus, unit: int, first: int) -> None:
+    def __init__(self, bus: Bus, settings: ModbusSettings, tasks: Mapping[str, Task]) -> None:
         self._bus = bus
-        self._unit = unit
-        self._first = first
+        self._settings = settings
+        self._tasks = tasks
+        self._unit = settings.unit
+        self._first = settings.registers or 0
 
     def mark(self, job: Job) -> int:
         """It may come round again, as a reset has brought the station to 0 in between."""
         return (job.number - 1) % 0xFFFF + 1
 
-    async def read(self) -> Reading:
+    async def read(self, job: Job | None = None) -> Reading:
         head = await self._bus.read_registers(self._unit, self._first, HEAD_REGISTERS)
-        given, armed, taken, state, fault, valid, high, low = head
+        given, armed, taken, state, fault, valid, *words = head
         if state > State.FAILED:
             raise StationError(f"its state register holds {state}, which means nothing")
         outcome = None
         if taken == given and state == State.FAILED:
             outcome = Outcome(f"the station reports fault {fault}")
         elif taken == given and state == State.DONE:
-            density = (high << 16 | low) / DENSITY_STEPS
-            outcome = Outcome(density=density if valid == 1 and density else None)
+            task = self._tasks.get(job.action) if job else None
+            outcome = Outcome()
+            if task and task.result and valid == 1:
+                number = self._settings.number(task)
+                outcome = Outcome(value=decode(words, number, self._settings.word_order))
         return Reading(given or None, not (given or taken or state), armed == 1, outcome)
 
     async def clear(self) -> None:
@@ -52,10 +59,16 @@ class RegisterHandshake:
         method = job.method.encode()
         if len(method) > METHOD_BYTES:
             raise ValueError(f"the type's code is longer than the station's {METHOD_BYTES} bytes")
-        fields = ACTIONS[job.action], job.seconds, job.volume, job.holder, method
-        packed = struct.pack(f">HIIH{METHOD_BYTES}s", *fields)
+        order = self._settings.word_order
+        parameters = [
+            self._tasks[job.action].code,
+            *ordered(divmod(job.seconds, 0x10000), order),
+            *ordered(divmod(job.volume, 0x10000), order),
+            job.holder,
+            *struct.unpack(f">{METHOD_BYTES // 2}H", method.ljust(METHOD_BYTES, b"\0")),
+        ]
         # The number goes last and alone, as a PLC may scan in the middle of a long write.
-        await self._write(PARAMETERS, [word for (word,) in struct.iter_unpack(">H", packed)])
+        await self._write(PARAMETERS, parameters)
         await self._write(JOB, [self.mark(job)])
 
     async def _write(self, offset: int, values: list[int]) -> None:

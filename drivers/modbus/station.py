@@ -28,12 +28,19 @@ class Reading:
     """It has kept its memory since the last reset, so far as can be told."""
     outcome: Outcome | None
 
+    def confirms(self, earlier: "Reading") -> bool:
+        """Both show the same end. The figure may differ: an analogue input never stands still."""
+        if not (self.outcome and earlier.outcome):
+            return False
+        return (self.holds, self.outcome.failure) == (earlier.holds, earlier.outcome.failure)
+
 
 class Handshake(Protocol):
     def mark(self, job: Job) -> int:
         """By what the station knows the job."""
 
-    async def read(self) -> Reading: ...
+    async def read(self, job: Job | None = None) -> Reading:
+        """An outcome has a value only if the job is given."""
 
     async def clear(self) -> None: ...
 
@@ -91,9 +98,9 @@ class ModbusStation:
             self._given = job
             if not reading.outcome:
                 await asyncio.sleep(self._poll_seconds)
-            before, reading = reading, await self._handshake.read()
+            before, reading = reading, await self._handshake.read(job)
             # An end is read twice: the arm reaches in on the strength of it.
-            if reading.outcome and reading == before:
+            if reading.outcome and reading.confirms(before):
                 return reading.outcome
         return FORGOTTEN
 

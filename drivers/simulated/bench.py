@@ -1,5 +1,6 @@
 """Where each bottle really stands, and the record of what has happened to it."""
 
+import math
 import random
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from typing import Any
 
 from drivers.clock import Clock
 from drivers.protocols import Action, Place
+from drivers.simulated.course import Course
 from drivers.simulated.layout import Layout
 
 Label = str | int
@@ -19,14 +21,27 @@ class Bottle:
     volume: int
     matrix: str | None
     lane: int | None
-    density: float
+    values: dict[str, float]
+    """What each measuring task finds."""
+    course: Course | None
+    """None if the model has not been told its steps."""
     cap: Label | None
     """The label of the cap that it wears."""
     place: Place | None = None
     """None in the gripper, and once it has left the cell."""
     tasks: list[Action] = field(default_factory=list)
-    """The actions completed on it, in order."""
-    measured: bool = False
+    """Those that machines have completed on it, in order."""
+    placed_at: float = -math.inf
+    """When the arm put it down. The time of one that a person put down is taken on trust."""
+
+    @property
+    def density(self) -> float:
+        return self.values["density"]
+
+    @property
+    def treated(self) -> bool:
+        """It has had every step that it was loaded with."""
+        return self.course is not None and self.course.complete
 
     @property
     def open(self) -> bool:
@@ -73,26 +88,30 @@ class Bench:
     def lift(self, bottle: Bottle) -> None:
         if bottle.place and self.standing.get(bottle.place) is bottle:
             del self.standing[bottle.place]
-        bottle.place = None
+            fixture = self.layout.fixtures[bottle.place.station]
+            if fixture.role == "shelf" and bottle.course:
+                tasks = fixture.tasks_for(bottle_open=bottle.open)
+                bottle.course.stay(tasks, self.clock.now() - bottle.placed_at)
+        bottle.place, bottle.placed_at = None, -math.inf
 
     def stand(self, bottle: Bottle, place: Place) -> None:
         for what in self._objections(bottle, place):
             self.harm(what, place, bottle)
         bottle.place = place
         # A lane leads the bottle away, so it is never full.
-        if self.layout.fixtures[place.station].kind != "exit":
+        if self.layout.fixtures[place.station].role != "exit":
             self.standing[place] = bottle
 
     def _objections(self, bottle: Bottle, place: Place) -> list[str]:
         fixture = self.layout.fixtures[place.station]
         volumes = fixture.places[place]
+        cap_suits = fixture.takes(bottle_open=bottle.open)
         rules = {
             "a bottle put on a full position": place in self.standing,
             "a bottle of the wrong size": bool(volumes) and bottle.volume not in volumes,
-            "an open bottle": bottle.open and fixture.kind in ("rack", "cooler", "exit"),
-            "a closed bottle": not bottle.open and fixture.kind in ("pump", "densimeter"),
-            "the wrong matrix": fixture.kind == "pump"
+            "an open bottle" if bottle.open else "a closed bottle": not cap_suits,
+            "the wrong matrix": bool(fixture.matrices)
             and bottle.matrix not in (None, *fixture.matrices),
-            "the wrong lane": fixture.kind == "exit" and bottle.lane not in (None, place.position),
+            "the wrong lane": fixture.role == "exit" and bottle.lane not in (None, place.position),
         }
         return [what for what, broken in rules.items() if broken]

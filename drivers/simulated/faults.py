@@ -11,6 +11,7 @@ from drivers.clock import Clock
 from drivers.simulated.machine import Machine
 
 Moment = Literal["before", "during", "after"]
+Request = Literal["check", "reset", "progress", "start", "poll"]
 MOTIONS = ("approach", "grip", "carry", "release", "withdraw")
 
 
@@ -21,8 +22,19 @@ class _ArmFault:
     when: Moment
 
 
+@dataclass(slots=True)
+class _LostReply:
+    station: str | None
+    request: Request | None
+    countdown: int
+    when: Moment
+
+
 class Faults:
     def __init__(self, clock: Clock, machines: Mapping[str, Machine]) -> None:
+        self.requests = 0
+        """How many the stations have been sent."""
+        self._lost_replies: list[_LostReply] = []
         self._clock = clock
         self._machines = machines
         self._arm_faults: list[_ArmFault] = []
@@ -40,9 +52,20 @@ class Faults:
         """Its jobs from now on take so many times as long."""
         self._machines[station].slowness = factor
 
-    def unreachable(self, station: str, seconds: float = math.inf) -> None:
-        """It does not answer, and works on."""
-        self._machine(station).unreachable_until = self._clock.now() + seconds
+    def unreachable(self, station: str | None = None, seconds: float = math.inf) -> None:
+        """It does not answer, and works on. With no station, that holds for all."""
+        for name in [station] if station else self._machines:
+            self._machine(name).unreachable_until = self._clock.now() + seconds
+
+    def lose_reply(
+        self,
+        nth: int = 1,
+        when: Literal["before", "after"] = "after",
+        station: str | None = None,
+        request: Request | None = None,
+    ) -> None:
+        """The nth such request from now raises StationError, before or after it takes effect."""
+        self._lost_replies.append(_LostReply(station, request, nth, when))
 
     def silence(self, station: str) -> None:
         """Its job, or else its next, never ends unless the fault is cleared."""
@@ -52,16 +75,23 @@ class Faults:
         """Its job, or else its next, fails with no effect on the bottle."""
         self._machine(station).next_failure = failure
 
-    def spoil_density(self, station: str) -> None:
+    def spoil_result(self, station: str) -> None:
         """Its measurement, or else its next, ends with no valid figure."""
-        self._machine(station).next_density_invalid = True
+        self.misread(station, math.nan)
+
+    spoil_density = spoil_result
+
+    def misread(self, station: str, value: float) -> None:
+        """Its measurement, or else its next, ends with this figure."""
+        self._machine(station).next_value = value
 
     def clear(self, station: str | None = None) -> None:
         """Mend one station, or the arm and all stations."""
         for name in [station] if station else self._machines:
             machine = self._machine(name)
             machine.slowness, machine.unreachable_until, machine.next_failure = 1.0, 0.0, None
-            machine.silent = machine.next_density_invalid = False
+            machine.silent, machine.next_value = False, None
+        self._lost_replies = [f for f in self._lost_replies if station not in (None, f.station)]
         if station is None:
             self._arm_faults.clear()
             self._refusing_until = 0.0
@@ -76,6 +106,17 @@ class Faults:
             fault.countdown -= call in fault.calls
         due = [fault.when for fault in self._arm_faults if fault.countdown <= 0]
         self._arm_faults = [fault for fault in self._arm_faults if fault.countdown > 0]
+        return due[0] if due else None
+
+    def strike_request(self, station: str, request: Request) -> Moment | None:
+        """Count this request to a station, and say when in it the line fails."""
+        self.requests += 1
+        for fault in self._lost_replies:
+            fault.countdown -= fault.station in (None, station) and fault.request in (None, request)
+        due = [fault.when for fault in self._lost_replies if fault.countdown <= 0]
+        self._lost_replies = [fault for fault in self._lost_replies if fault.countdown > 0]
+        if not self._machines[station].reachable:
+            return "before"
         return due[0] if due else None
 
     async def sleep(self, seconds: float) -> None:

@@ -1,15 +1,9 @@
-"""A decapper, a pump or a densimeter, as it physically works."""
+"""A station that is started and awaited, as it physically works."""
 
 import math
 
-from drivers.protocols import Action, Job, Outcome, Place
+from drivers.protocols import Job, Outcome, Place
 from drivers.simulated.bench import Bench, Bottle
-
-ACTIONS: dict[str, tuple[Action, ...]] = {
-    "decapper": ("uncap", "recap"),
-    "pump": ("pump",),
-    "densimeter": ("density",),
-}
 
 
 class Machine:
@@ -24,7 +18,8 @@ class Machine:
         self.slowness = 1.0
         self.silent = False
         self.next_failure: str | None = None
-        self.next_density_invalid = False
+        self.next_value: float | None = None
+        """In place of the bottle's own figure; NaN for no valid one."""
         self.unreachable_until = 0.0
         self._bench = bench
         self._bottle: Bottle | None = None
@@ -53,9 +48,15 @@ class Machine:
                 self._bottle,
                 action=self.job.action,
                 failure=self._outcome.failure,
-                density=self._outcome.density,
+                value=self._outcome.value,
             )
         return self._outcome
+
+    def own_seconds(self, task: str) -> int:
+        """How long it works when its wires carry no time."""
+        bottle = self._bench.standing.get(self.place)
+        told = bottle.course.seconds(task) if bottle and bottle.course else None
+        return self.fixture.seconds if told is None else told
 
     def start(self, job: Job) -> None:
         bottle = self._bench.standing.get(self.place)
@@ -77,12 +78,12 @@ class Machine:
             return f"{job.action} started twice"
         if bottle is None:
             return f"{job.action} started with no bottle"
-        if job.action not in ACTIONS[self.fixture.kind]:
-            return f"{job.action} asked of a {self.fixture.kind}"
-        if bottle.measured if job.action == "density" else job.action in bottle.tasks:
-            return f"{job.action} done twice"
-        if bottle.open == (job.action == "uncap"):
+        if job.action not in self.fixture.tasks:
+            return f"{job.action} asked of a station that does not offer it"
+        if job.action not in self._possible(bottle):
             return f"{job.action} of {'an open' if bottle.open else 'a closed'} bottle"
+        if self.fixture.role != "decapper":
+            return bottle.course.objection(job.action) if bottle.course else None
         if job.action == "uncap" and not 1 <= job.holder <= self.fixture.holders:
             return f"a cap dropped, as there is no holder {job.holder}"
         if job.action == "uncap" and job.holder in self.caps:
@@ -90,6 +91,11 @@ class Machine:
         if job.action == "recap" and self.caps.get(job.holder) is not bottle:
             return f"the wrong cap, from holder {job.holder}"
         return None
+
+    def _possible(self, bottle: Bottle) -> list[str]:
+        if self.fixture.role == "decapper":
+            return ["recap" if bottle.open else "uncap"]
+        return self.fixture.tasks_for(bottle_open=bottle.open)
 
     def _finish(self, job: Job) -> Outcome:
         bottle = self._bottle
@@ -103,7 +109,10 @@ class Machine:
             self.caps[job.holder], bottle.cap = bottle, None
         elif job.action == "recap" and job.holder in self.caps:
             bottle.cap = self.caps.pop(job.holder).label
-        elif job.action == "density":
-            bottle.measured, self.next_density_invalid = not self.next_density_invalid, False
-            return Outcome(density=bottle.density if bottle.measured else None)
-        return Outcome()
+        elif bottle.course:
+            bottle.course.work(job.action)
+        if job.action not in bottle.values:
+            return Outcome()
+        value = bottle.values[job.action] if self.next_value is None else self.next_value
+        self.next_value = None
+        return Outcome(value=None if math.isnan(value) else value)

@@ -96,6 +96,7 @@ class Robot:
             self._bench.harm("a bottle put in a working station", self.over, bottle)
         self._bench.note("place", self.over, bottle)
         self._bench.stand(bottle, self.over)
+        bottle.placed_at = self._bench.clock.now()
 
     def give_up(self, bottle: Bottle) -> None:
         """A person takes the bottle, if it is between the fingers."""

@@ -4,13 +4,16 @@ import random
 from typing import Literal
 
 from drivers.clock import Clock
+from drivers.released import likely_range
 from drivers.simulated.bench import Bench, Bottle, Event, Label
+from drivers.simulated.course import Course, Stages
 from drivers.simulated.faults import Faults
 from drivers.simulated.layout import MACHINES, Layout
 from drivers.simulated.machine import Machine
 from drivers.simulated.robot import Robot
+from drivers.tasks import Task
 
-DENSITY_RANGE = (0.99, 1.35)  # g/cm3, from water to strong brine and acid
+DIGITS = 6  # As many as a 32-bit float always keeps.
 
 
 class World:
@@ -23,11 +26,13 @@ class World:
         self.machines = {
             name: Machine(self.bench, layout.place(name, 1))
             for name, fixture in layout.fixtures.items()
-            if fixture.kind in MACHINES
+            if fixture.role in MACHINES
         }
         self.robot = Robot(self.bench, self.machines)
         self.faults = Faults(clock, self.machines)
         self._seed = seed
+        offered = (task for fixture in layout.fixtures.values() for task in fixture.tasks.values())
+        self._measuring = {task for task in offered if task.result}
         self._bottles: dict[Label, Bottle] = {}
 
     @property
@@ -46,13 +51,21 @@ class World:
         return self.bench.log
 
     def load(
-        self, position: int, label: Label, *, matrix: str | None = None, lane: int | None = None
+        self,
+        position: int,
+        label: Label,
+        *,
+        matrix: str | None = None,
+        lane: int | None = None,
+        stages: Stages | None = None,
     ) -> None:
-        """Put a closed bottle in the rack."""
+        """Put a closed bottle in the rack. What the model is not told of it, it does not judge."""
         place = self.layout.place(self.layout.rack, position)
         (volume,) = self.layout.fixtures[place.station].places[place]
-        density = round(random.Random(f"{self._seed} {label}").uniform(*DENSITY_RANGE), 4)
-        bottle = self._bottles[label] = Bottle(label, volume, matrix, lane, density, cap=label)
+        values = {task.name: self._value(label, task) for task in self._measuring}
+        course = None if stages is None else Course(stages)
+        bottle = Bottle(label, volume, matrix, lane, values, course, cap=label)
+        self._bottles[label] = bottle
         self.bench.note("load", place, bottle)
         self.bench.stand(bottle, place)
 
@@ -78,6 +91,11 @@ class World:
         if bottle is self.robot.held:
             return "gripper"
         return (bottle.place.station, bottle.place.position) if bottle.place else None
+
+    def _value(self, label: Label, task: Task) -> float:
+        least, most = likely_range(task)
+        drawn = random.Random(f"{self._seed} {label} {task.name}").uniform(least, most)
+        return min(max(float(f"{drawn:.{DIGITS}g}"), least), most)
 
     def _take(self, bottle: Bottle) -> None:
         self.robot.give_up(bottle)

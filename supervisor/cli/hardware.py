@@ -48,15 +48,15 @@ def doctor(config: ConfigOption = None, as_json: JsonOption = False) -> None:
 def locations(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """List the names to teach to the controller."""
     from supervisor.cell.file import load_cell
-    from supervisor.commissioning.locations import places, volumes
+    from supervisor.commissioning.locations import volumes
 
-    cell = load_cell(config)
+    gripped = volumes(load_cell(config)).items()
     if as_json:
-        print(json.dumps([asdict(p) | {"volumes": volumes(cell, p)} for p in places(cell)]))
+        print(json.dumps([asdict(place) | {"volumes": sizes} for place, sizes in gripped]))
         return
-    for place in places(cell):
+    for place, sizes in gripped:
         where = f"{place.station} {place.position}"
-        print(f"{place.location:9} {where:15} {', '.join(map(str, volumes(cell, place)))} ml")
+        print(f"{place.location:9} {where:15} {', '.join(map(str, sizes))} ml")
 
 
 @arm.command()

@@ -4,13 +4,16 @@ import asyncio
 from collections.abc import Iterator
 
 from drivers.clock import Clock
+from drivers.modbus.numbers import ends
+from drivers.modbus.settings import ModbusSettings
 from drivers.protocols import ArmError, PortBusyError, Station, StationError
 from drivers.rapl.controller import Controller
 from drivers.rapl.settings import ArmSettings
 from supervisor.cell.config import Cell
-from supervisor.cell.stations import Densimeter, Machine
+from supervisor.cell.stations import Machine
 from supervisor.commissioning.findings import Finding
 from supervisor.commissioning.locations import places
+from supervisor.hardware.layout import tasks_at
 from supervisor.hardware.real import modbus_stations, wiring_flaws
 
 NAMES_SHOWN = 10
@@ -31,12 +34,25 @@ def _cell_file(cell: Cell) -> Iterator[Finding]:
         kind = "an emulated cell" if cell.simulated else "a real cell"
         yield Finding("cell file", "ok", f"{kind} of {len(cell.stations)} stations, all wired")
     for machine in cell.machines:
-        if machine.modbus and (signals := machine.modbus.signals):
-            if isinstance(machine, Densimeter):
-                yield Finding(machine.name, "warning", "plain signals cannot carry a density")
-            if signals.armed is None:
-                detail = "with no armed coil, a power cut can make it start a task again"
-                yield Finding(machine.name, "warning", detail)
+        for detail in _weaknesses(cell, machine, machine.modbus) if machine.modbus else ():
+            yield Finding(machine.name, "warning", detail)
+
+
+def _weaknesses(cell: Cell, machine: Machine, settings: ModbusSettings) -> Iterator[str]:
+    signals = settings.signals
+    if signals and signals.armed is None:
+        yield "with no armed coil, a power cut can make it start a task again"
+    for name, task in tasks_at(cell, machine).items():
+        if (result := task.result) is None:
+            continue
+        least, most = ends(settings.number(task))
+        if signals and signals.result is None:
+            yield f"with no result register, plain signals cannot carry its {name}"
+        elif result.least < least or result.most > most:
+            yield (
+                f"its registers hold {name} only from {least:g} to {most:g} {result.unit}, which "
+                f"is not all of the plausible range: check modbus.results.{name}"
+            )
 
 
 def _arm(cell: Cell, settings: ArmSettings) -> Iterator[Finding]:

@@ -19,6 +19,7 @@ from drivers.emulator.controls import Controls
 from drivers.emulator.emulator import Emulator, emulate
 from drivers.emulator.switches import Switches
 from drivers.protocols import Place
+from drivers.released import log_fields
 from drivers.simulated.bench import Event
 from drivers.simulated.world import World
 from supervisor.cell.config import Cell
@@ -119,7 +120,7 @@ def _take_folder(cell_file: Path, stack: contextlib.AsyncExitStack) -> tuple[Tex
 def _record(world: World, log: TextIO) -> None:
     def record(event: Event) -> None:
         world.bench.log.append(event)
-        log.write(json.dumps(event) + "\n")
+        log.write(json.dumps(event | log_fields(event)) + "\n")
 
     world.bench.record = record
 

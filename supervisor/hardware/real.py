@@ -9,6 +9,7 @@ from supervisor.cell.config import Cell
 from supervisor.cell.stations import Decapper, Machine
 from supervisor.errors import Flaw, InputError
 from supervisor.hardware.devices import Hardware
+from supervisor.hardware.layout import tasks_at
 
 _LINE_SETTINGS = ("baud", "parity", "stop_bits", "timeout_seconds")
 
@@ -38,11 +39,8 @@ def modbus_stations(cell: Cell, clock: Clock) -> dict[str, Station]:
     stations: dict[str, Station] = {}
     for machine, settings in _wired(cell):
         bus = buses[settings.line]
-        handshake = (
-            SignalHandshake(bus, settings.unit, settings.signals)
-            if settings.signals
-            else RegisterHandshake(bus, settings.unit, settings.registers or 0)
-        )
+        style = SignalHandshake if settings.signals else RegisterHandshake
+        handshake = style(bus, settings, tasks_at(cell, machine))
         stations[machine.name] = ModbusStation(handshake, bus, settings, clock)
     return stations
 
@@ -51,15 +49,27 @@ def wiring_flaws(cell: Cell) -> list[Flaw]:
     """What the cell file lacks, or contradicts, about the hardware."""
     flaws = [] if cell.arm else [Flaw("this table is missing", field="arm")]
     flaws += [_flaw(m, "this table is missing") for m in cell.machines if m.modbus is None]
-    return [*flaws, *_blind_decappers(cell), *_line_clashes(cell), *_address_clashes(cell)]
+    flaws += [_flaw(m, lack) for m, settings in _wired(cell) for lack in _lacks(cell, m, settings)]
+    return [*flaws, *_line_clashes(cell), *_address_clashes(cell)]
 
 
-def _blind_decappers(cell: Cell) -> Iterator[Flaw]:
-    for machine, settings in _wired(cell):
-        if isinstance(machine, Decapper) and (signals := settings.signals):
-            bits = machine.holders.bit_length()
-            if signals.recap is None or len(signals.holder) < bits:
-                yield _flaw(machine, f"a decapper's signals need recap, and {bits} coils in holder")
+def _lacks(cell: Cell, machine: Machine, settings: ModbusSettings) -> Iterator[str]:
+    """Where the machine's table does not suit its tasks."""
+    tasks = tasks_at(cell, machine)
+    for name in settings.results:
+        if name not in tasks or not tasks[name].result:
+            yield f"results.{name}: it offers no such task that measures"
+    if (signals := settings.signals) is None:
+        return
+    if isinstance(machine, Decapper):
+        bits = machine.holders.bit_length()
+        if signals.recap is None or len(signals.holder) < bits:
+            yield f"a decapper's signals need recap, and {bits} coils in holder"
+    if signals.task or (len(tasks) > 1 and not isinstance(machine, Decapper)):
+        bits = max(task.code for task in tasks.values()).bit_length()
+        if len(signals.task) < bits:
+            codes = ", ".join(f"{task.code} for {name}" for name, task in tasks.items())
+            yield f"its signals need {bits} coils in task, to carry {codes}"
 
 
 def _line_clashes(cell: Cell) -> Iterator[Flaw]:

@@ -54,7 +54,7 @@ async def test_a_bottle_is_opened_measured_and_closed_on_one_shared_line(tmp_pat
         assert cell.world.machines["decap1"].caps == {5: bottle}
         cell.world.put(1, "densimeter", 1)
         assert await carry_out(cell.stations["densimeter"], DENSITY) == Outcome(
-            None, bottle.density
+            None, bottle.values["density"]
         )
         cell.world.put(1, "decap1", 1)
         assert await carry_out(decapper, replace(UNCAP, number=3, action="recap")) == Outcome()
@@ -173,9 +173,9 @@ async def test_a_number_that_the_plc_still_holds_is_safe_to_use_again(tmp_path, 
         job, station = prepare(cell, "densimeter"), cell.stations["densimeter"]
         cell.order("spoil_density", station="densimeter")
         await station.reset()
-        assert await station.run(replace(job, number=numbers[0])) == Outcome(density=None)
+        assert await station.run(replace(job, number=numbers[0])) == Outcome()
         fresh = cell.new_drivers().stations["densimeter"]
-        assert (await carry_out(fresh, replace(job, number=numbers[1]))).density
+        assert (await carry_out(fresh, replace(job, number=numbers[1]))).value
         assert starts(cell) == 2
 
 

@@ -25,7 +25,7 @@ class Lab:
 
     def __init__(self, **options):
         self.world = new_world(sicp(), Clock(), **options)
-        self.world.load(1, "a", matrix="ACIDE", lane=3)
+        self.world.load(1, "a", matrix="ACIDE", lane=3, stages=[[("pump", 600)]])
         self.world.load(2, "b")
         hardware = simulated_hardware(self.world)
         self.arm, self.stations = hardware.arm, hardware.stations
@@ -104,7 +104,7 @@ OPEN = "put a decap1; uncap decap1 1"
         (f"{OPEN}; put a pump1; put b decap1; uncap decap1 2; recap decap1 1", "the wrong cap"),
         ("put a decap1; uncap decap1 7", "a cap dropped"),
         ("put a decap1; recap decap1 1", "recap of a closed bottle"),
-        ("put a decap1; pump decap1 0", "pump asked of a decapper"),
+        ("put a decap1; pump decap1 0", "pump asked of a station that does not offer it"),
         ("uncap decap1 1", "uncap started with no bottle"),
         ("put a decap1; start decap1 uncap; start decap1 uncap", "uncap started twice"),
         ("put a decap1; start decap1 uncap; move decap1 1 exit 3", "a pick from a working"),
@@ -201,8 +201,43 @@ async def test_a_silent_or_failed_job_leaves_the_bottle_as_it_was():
     assert await lab.do("decap1", "uncap") == Outcome("jammed")
     assert not lab.world.bottles["a"].open
     assert await lab.do("decap1", "uncap") == Outcome()
-    lab.world.put("a", "densimeter", 1)
-    lab.world.faults.spoil_density("densimeter")
-    assert await lab.do("densimeter", "density") == Outcome(density=None)
-    assert 0.9 < (await lab.do("densimeter", "density")).density < 1.4
     assert lab.world.damage == []
+
+
+@in_virtual_time
+async def test_a_measurement_can_be_spoilt_or_misread_once():
+    lab = Lab()
+    lab.world.bottles["b"].cap = None
+    lab.world.put("b", "densimeter", 1)
+    lab.world.faults.spoil_result("densimeter")
+    assert await lab.do("densimeter", "density") == Outcome()
+    lab.world.faults.misread("densimeter", 0)
+    assert await lab.do("densimeter", "density") == Outcome(value=0)
+    assert 0.9 < (await lab.do("densimeter", "density")).value < 1.4
+    assert lab.world.damage == []
+
+
+@pytest.mark.parametrize("when", ["before", "after"])
+@pytest.mark.parametrize("nth", [1, 2, 3, 4])
+@in_virtual_time
+async def test_any_reply_can_be_lost_before_or_after_its_request_takes_effect(nth, when):
+    lab = Lab()
+    lab.world.put("a", "decap1", 1)
+    lab.world.faults.lose_reply(nth, when)
+    with pytest.raises(StationError):
+        await lab.do("decap1", "uncap")
+    started = lab.world.machines["decap1"].job is not None
+    assert (lab.world.faults.requests, started) == (nth, nth + (when == "after") > 2)
+    assert await lab.stations["decap1"].run(UNCAP) == Outcome()
+    assert (lab.world.bottles["a"].tasks, lab.world.damage) == (["uncap"], [])
+
+
+@in_virtual_time
+async def test_all_stations_can_be_off_the_network_for_a_time():
+    lab = Lab()
+    lab.world.faults.unreachable(None, 60)
+    for station in lab.stations.values():
+        with pytest.raises(StationError):
+            await station.check()
+    await asyncio.sleep(60)
+    await asyncio.gather(*(station.check() for station in lab.stations.values()))
