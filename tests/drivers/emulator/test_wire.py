@@ -132,6 +132,6 @@ async def test_an_independent_modbus_client_runs_both_handshakes(tmp_path, rtu):
         cell.world.put(1, "densimeter", 1)
         await mbpoll("densimeter", 4, 10, values=[4, 0, 30])
         await mbpoll("densimeter", 4, 0, values=[7])
-        await until(lambda: "density" in bottle.tasks)
+        await until(lambda: "density" in cell.world.bottles[1].tasks)
         density = divmod(round(bottle.values["density"] * 1e6), 0x10000)
         assert await mbpoll("densimeter", 4, 2, count=6) == [7, 2, 0, 1, *density]
