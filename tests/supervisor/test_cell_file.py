@@ -46,7 +46,7 @@ def test_a_seventh_pump_needs_no_code(tmp_path):
         ('location = "DENS"', 'location = "A,1\\rHOME"', "stations.densimeter.location"),
         ('to = "cooler"', 'to = "fridge"', "'fridge' is neither"),
         ("both_ways = true", "", "none from pump1 to decap1"),
-        ('name = "SICP"', 'name = "SICP"\nspeed = 60', "cooling would be cut"),
+        ('name = "SICP"', 'name = "SICP"\nspeed = 60', "tasks would be cut"),
         ('name = "SICP"', "name = SICP", "line 3"),
     ],
 )

@@ -199,10 +199,11 @@ async def test_a_failed_uncapping_cannot_be_given_up(tmp_path):
 async def test_a_measurement_with_no_valid_figure_is_a_warning(tmp_path):
     async with Rig(tmp_path) as rig:
         await rig.register("dense")
-        rig.world.faults.spoil_density("densimeter")
+        rig.world.faults.spoil_result("densimeter")
         await rig.start()
         await rig.finish()
-        assert (await rig.sample("dense1")).density is None
+        (measured,) = (await rig.sample("dense1")).measurements
+        assert (measured.value, measured.valid) == (None, False)
         assert rig.alarms() == [("no_density", "dense1")]
 
 

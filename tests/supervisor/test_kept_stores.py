@@ -40,6 +40,17 @@ def test_a_command_upgrades_a_store_unless_a_supervisor_runs_on_it(tmp_path, cap
         main(command)
 
 
+def spelt_as_in_the_first_release(sample):
+    """It listed the names of the tasks to do, the cap's among them, and had one measurement."""
+    names = [step["task"] for step in sample["todo"]]
+    opens = sample["uncapping"] or (not sample["cap"] and {"pump", "density"} & set(names))
+    if opens:
+        names.insert(names.count("cool"), "uncap")
+    names += ["recap"] if opens or sample["cap"] else []
+    density = next((measurement["value"] for measurement in sample["measurements"]), None)
+    return sample | {"todo": names, "density": density}
+
+
 def test_the_first_release_is_kept():
     assert (STORES / "1.0.0.db").exists()
 
@@ -49,7 +60,11 @@ def test_it_reads_as_it_was_written(tmp_path, kept):
     facts = json.loads(kept.with_suffix(".json").read_text())
     shutil.copy(kept, tmp_path / FILE_NAME)
     with Database(tmp_path) as database:
-        assert_holds(database.read_now(lambda c: contents(c, facts["ids"])), facts["contents"])
+        found = database.read_now(lambda c: contents(c, facts["ids"]))
+        if kept.stem == "1.0.0":
+            samples = found["samples"].items()
+            found["samples"] = {key: spelt_as_in_the_first_release(s) for key, s in samples}
+        assert_holds(found, facts["contents"])
         assert database.read_now(lambda c: bearer_of(c, facts["token"])).name == "kept"
 
 

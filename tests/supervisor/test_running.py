@@ -31,7 +31,8 @@ async def test_every_kind_of_treatment_reaches_its_lane(tmp_path):
         await rig.start()
         await rig.finish()
         await rig.assert_done()
-        assert (await rig.sample("both2")).density == rig.world.bottles["both2"].density
+        (measured,) = (await rig.sample("both2")).measurements
+        assert measured.value == rig.world.bottles["both2"].values["density"]
         assert rig.state.samples == {}
         assert rig.alarms() == []
 
