@@ -1,6 +1,5 @@
 """What can be done to a running emulator. docs/emulator.md lists the orders."""
 
-import math
 from collections.abc import Mapping
 from typing import Annotated
 
@@ -8,28 +7,18 @@ from pydantic import Field, PositiveFloat, PositiveInt, ValidationError, validat
 
 from drivers.emulator.cable import Noise, Sender
 from drivers.emulator.emulator import Emulator
-from drivers.simulated.bench import Label
+from drivers.emulator.station_orders import StationOrders
 
 Skip = Annotated[int, Field(ge=0)]
 
 
-class Orders:
+class Orders(StationOrders):
     """Each public method is an order, and its parameters are the order's keys."""
 
     def __init__(self, emulator: Emulator) -> None:
+        super().__init__(emulator)
         self._emulator = emulator
-        self._world = emulator.world
-        self._faults = emulator.world.faults
         self._cable = emulator.cable
-
-    def load(self, position: int, matrix: str | None = None, lane: int | None = None) -> None:
-        self._world.load(position, position, matrix=matrix, lane=lane)
-
-    def remove(self, bottle: Label) -> None:
-        self._world.remove(bottle)
-
-    def put(self, bottle: Label, station: str, position: int = 1) -> None:
-        self._world.put(bottle, station, position)
 
     def lose(self, count: PositiveInt = 1, skip: Skip = 0, sender: Sender = "controller") -> None:
         self._cable.noise[sender] = Noise(skip, count)
@@ -55,38 +44,8 @@ class Orders:
     def forget(self, location: str) -> None:
         del self._emulator.interpreter.taught[location]
 
-    def slow(self, station: str, factor: PositiveFloat) -> None:
-        self._faults.slow(station, factor)
-
-    def silence(self, station: str) -> None:
-        self._faults.silence(station)
-
-    def fail(self, station: str) -> None:
-        self._faults.fail_job(station)
-
-    def spoil_density(self, station: str) -> None:
-        self._faults.spoil_density(station)
-
-    def unreachable(self, station: str, seconds: PositiveFloat = math.inf) -> None:
-        self._faults.unreachable(station, seconds)
-
-    def stale_done(self, station: str) -> None:
-        self._emulator.panels[station].stale_done = True
-
-    def lose_start_reply(self, station: str) -> None:
-        self._emulator.server.lose_start_reply.add(self._emulator.panels[station])
-
-    def restart(self, station: str) -> None:
-        self._emulator.panels[station].restart()
-
-    def drop_connections(self) -> None:
-        self._emulator.server.drop_connections()
-
     def mend(self, station: str | None = None) -> None:
-        self._faults.clear(station)
-        for name in [station] if station else self._emulator.panels:
-            self._emulator.panels[name].stale_done = False
-            self._emulator.server.lose_start_reply.discard(self._emulator.panels[name])
+        super().mend(station)
         if station is None:
             self._emulator.servos.mend()
             self._cable.noise = {"controller": Noise(), "host": Noise()}
@@ -111,7 +70,7 @@ class Controls:
             return
         name = str(keys.pop("do", ""))
         try:
-            if name.startswith("_") or name not in vars(Orders):
+            if name.startswith("_") or name not in dir(Orders):
                 raise LookupError(f'"do" names no order: {name!r}')
             validate_call(getattr(self._orders, name))(**keys)
         except ValidationError as error:

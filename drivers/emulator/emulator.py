@@ -9,12 +9,12 @@ from pathlib import Path
 from drivers.emulator.cable import Cable
 from drivers.emulator.console import Console
 from drivers.emulator.interpreter import Interpreter
-from drivers.emulator.modbus_server import HOST, ModbusServer
-from drivers.emulator.panels import Panel, RegisterPanel, SignalPanel
+from drivers.emulator.modbus_server import ModbusServer
+from drivers.emulator.panels import Panel
 from drivers.emulator.servos import Servos
+from drivers.emulator.stations import serve_stations
 from drivers.emulator.switches import Switches
-from drivers.modbus.settings import ModbusSettings, Signals
-from drivers.simulated.layout import Fixture
+from drivers.modbus.settings import ModbusSettings
 from drivers.simulated.world import World
 
 
@@ -44,30 +44,5 @@ async def emulate(
         console = Console(cable, servos, interpreter, switches)
         stack.callback(asyncio.create_task(console.run()).cancel)
 
-        units: dict[int, Panel] = {}
-        server = ModbusServer(units)
-        if switches.rtu:
-            # A pseudo-terminal has no parity.
-            line = {"serial": server.serve_rtu(stack), "parity": "N"}
-        else:
-            line = {"host": HOST, "port": str(await server.serve_tcp(stack))}
-        modbus = {}
-        for unit, (name, machine) in enumerate(world.machines.items(), start=1):
-            style = _style(maps.get(name), machine.fixture)
-            settings = modbus[name] = ModbusSettings.model_validate({**line, "unit": unit, **style})
-            units[unit] = (
-                SignalPanel(machine, settings.signals)
-                if settings.signals
-                else RegisterPanel(machine, settings.registers or 0)
-            )
-        panels = dict(zip(modbus, units.values(), strict=True))
+        server, panels, modbus = await serve_stations(world, maps, stack, rtu=switches.rtu)
         yield Emulator(world, cable, servos, interpreter, console, server, panels, modbus)
-
-
-def _style(given: ModbusSettings | None, fixture: Fixture) -> dict[str, object]:
-    if given:
-        return given.model_dump(include={"signals", "registers"}, exclude_none=True)
-    if fixture.kind != "decapper":
-        return {"registers": 0}
-    holder = tuple(range(3, 3 + fixture.holders.bit_length()))
-    return {"signals": Signals(start=0, armed=1, recap=2, holder=holder, done=0, fault=1)}

@@ -64,8 +64,8 @@ class Panel(ABC):
 class SignalPanel(Panel):
     """The machine starts when `start` rises, and is reset when it falls."""
 
-    def __init__(self, machine: Machine, signals: Signals) -> None:
-        super().__init__(machine, ModbusSettings(host="-", signals=signals))
+    def __init__(self, machine: Machine, settings: ModbusSettings, signals: Signals) -> None:
+        super().__init__(machine, settings)
         self._signals = signals
         self._coils = dict.fromkeys(signals.coils, 0)
         self._seen = dict(self._coils)
@@ -133,9 +133,9 @@ class SignalPanel(Panel):
 class RegisterPanel(Panel):
     """The machine starts when the job number changes, and is reset when that is 0."""
 
-    def __init__(self, machine: Machine, first: int) -> None:
-        super().__init__(machine, ModbusSettings(host="-", registers=first))
-        self._first = first
+    def __init__(self, machine: Machine, settings: ModbusSettings) -> None:
+        super().__init__(machine, settings)
+        self._first = settings.registers or 0
         self._block = dict.fromkeys(range(BLOCK_REGISTERS), 0)
 
     def read(self, table: Table, addresses: range) -> list[int]:

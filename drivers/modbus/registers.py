@@ -11,7 +11,7 @@ from drivers.modbus.station import Reading
 from drivers.protocols import Job, Outcome, StationError
 from drivers.tasks import Task
 
-# Offsets in the block. docs/commissioning.md has the whole map.
+# Offsets in the block. docs/stations.md has the whole map.
 JOB, PARAMETERS = 0, 10
 HEAD_REGISTERS = 8
 METHOD_BYTES = 128

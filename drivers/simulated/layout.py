@@ -25,10 +25,6 @@ class Fixture:
     seconds: int = 0
     """How long it works when nothing tells it."""
 
-    @property
-    def kind(self) -> Role:
-        return self.role
-
     def tasks_for(self, *, bottle_open: bool) -> list[str]:
         """Those that it can do to a bottle with its cap so."""
         wrong = "on" if bottle_open else "off"

@@ -91,19 +91,19 @@ async def _stations(cell: Cell) -> list[Finding]:
     stations = modbus_stations(cell, Clock(cell.speed))
     try:
         return await asyncio.gather(
-            *(_station(m, stations[m.name]) for m in cell.machines if m.name in stations)
+            *(_station(cell, m, stations[m.name]) for m in cell.machines if m.name in stations)
         )
     finally:
         for station in stations.values():
             await station.close()
 
 
-async def _station(machine: Machine, station: Station) -> Finding:
+async def _station(cell: Cell, machine: Machine, station: Station) -> Finding:
     assert machine.modbus
     try:
         await station.check()
     except StationError as error:
         return Finding(machine.name, "failed", str(error))
-    return Finding(
-        machine.name, "ok", f"unit {machine.modbus.unit} on {machine.modbus.line} answers"
-    )
+    codes = ", ".join(f"{task.code} {name}" for name, task in tasks_at(cell, machine).items())
+    where = f"unit {machine.modbus.unit} on {machine.modbus.line}"
+    return Finding(machine.name, "ok", f"{where} answers; task codes: {codes}")
