@@ -45,6 +45,7 @@ ln -sfn "$root/opt/a465/bin/a465" "$root/usr/local/bin/a465"
 install -D -m 644 -t "$root/etc/systemd/system" "$deploy"/a465*.service "$deploy/a465-backup.timer"
 keep_or_install "$deploy/cell.toml" "$root/etc/a465/cell.toml"
 keep_or_install "$deploy/a465.env" "$root/etc/a465/a465.env"
+chmod 600 "$root/etc/a465/a465.env" # The addresses of notifications hold secrets.
 keep_or_install "$deploy/70-a465.rules" "$root/etc/udev/rules.d/70-a465.rules"
 
 if [ -z "$root" ]; then

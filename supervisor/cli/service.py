@@ -78,12 +78,20 @@ def _setting(
     )
 
 
+CellFile = Annotated[
+    Path | None, _setting("--config", "FILE", "The cell file.", show_default="the SICP cell")
+]
+NotifyUrls = Annotated[
+    list[str] | None,
+    _setting("--notify", "URL", "Send alarms to this Apprise address; may be repeated."),
+]
+
+
 @app.command(rich_help_panel=RUN)
 def serve(
     data: NewDataFolder,
-    config: Annotated[
-        Path | None, _setting("--config", "FILE", "The cell file.", show_default="the SICP cell")
-    ] = None,
+    config: CellFile = None,
+    notify: NotifyUrls = None,
     host: Annotated[
         str, _setting("--host", "H", "The address to listen on; 0.0.0.0 for all.", NETWORK)
     ] = "127.0.0.1",
@@ -95,6 +103,10 @@ def serve(
     ] = None,
     tls_key: Annotated[
         Path | None, _setting("--tls-key", "FILE", "Its key, if not in that file.", NETWORK)
+    ] = None,
+    webhook_ca: Annotated[
+        Path | None,
+        _setting("--webhook-ca", "FILE", "Also trust this PEM authority for webhooks.", NETWORK),
     ] = None,
     rate_limit: Annotated[
         int, _setting("--rate-limit", "N", "Requests a second for each token.", NETWORK, min=1)
@@ -131,14 +143,39 @@ def serve(
     import asyncio
 
     from supervisor.cell.file import load_cell
+    from supervisor.notifications.addresses import read_addresses
     from supervisor.process.listener import tls_context
     from supervisor.process.logs import logging_to_stderr
+    from supervisor.webhooks.trust import trusting
 
     cell, tls = load_cell(config), tls_context(tls_cert, tls_key) if tls_cert else None
+    trust, addresses = trusting(webhook_ca) if webhook_ca else None, read_addresses(notify or ())
 
     from supervisor.process.server import Settings, serve
 
     simulate_at = (speed or 1) if simulate else None
     as_json = log_format == "json" if log_format else not sys.stderr.isatty()
     with logging_to_stderr(log_level, as_json=as_json):
-        asyncio.run(serve(Settings(cell, data, host, port, simulate_at, tls, rate_limit)))
+        settings = Settings(cell, data, host, port, simulate_at, tls, rate_limit, trust, addresses)
+        asyncio.run(serve(settings))
+
+
+@app.command(rich_help_panel=RUN)
+def notify_test(notify: NotifyUrls = None, config: CellFile = None) -> None:
+    """Send a test message to each address that `serve` would send alarms to.
+
+    It exits with 1 if one of them fails.
+    """
+    from supervisor.cell.file import load_cell
+    from supervisor.notifications.addresses import read_addresses
+    from supervisor.notifications.wording import trial_message
+
+    if not notify:
+        raise InputError("give an address, by --notify or in A465_NOTIFY")
+    message, failed = trial_message(load_cell(config)), False
+    for address in read_addresses(notify):
+        failure = address.send(message)
+        print(f"{address}: {f'not sent: {failure}' if failure else 'sent'}")
+        failed |= failure is not None
+    if failed:
+        raise typer.Exit(1)

@@ -7,7 +7,7 @@ import signal
 import socket
 import ssl
 import sys
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
@@ -25,6 +25,8 @@ from supervisor.api.limits import REQUESTS_PER_SECOND
 from supervisor.cell.config import Cell
 from supervisor.errors import InputError
 from supervisor.hardware import Hardware, new_world, real_hardware, simulated_hardware
+from supervisor.notifications.addresses import Address
+from supervisor.notifications.notifier import Notifier
 from supervisor.process import systemd
 from supervisor.process.listener import address_of, listen
 from supervisor.process.logs import log_entry
@@ -61,6 +63,7 @@ class Settings:
     tls: ssl.SSLContext | None = None
     requests_per_second: int = REQUESTS_PER_SECOND
     webhook_trust: ssl.SSLContext | None = None
+    notify: Sequence[Address] = ()
 
 
 class _WebServer(uvicorn.Server):
@@ -115,22 +118,31 @@ async def serving(settings: Settings) -> AsyncIterator[str]:
 async def running(
     supervisor: Supervisor, listener: socket.socket, settings: Settings
 ) -> AsyncIterator[None]:
-    """The cell, its API and its webhooks. If one fails, all end, with its error."""
+    """The cell, its API, webhooks and notifications. If one fails, all end, with its error."""
     supervisor.journal.listeners.append(log_entry)
     app = create_app(supervisor, settings.requests_per_second, settings.webhook_trust)
     await app.state.dispatch.load()
     app.openapi()  # FastAPI prepares its routes on first use, which would hold up the arm.
+    notifier = Notifier(
+        supervisor.cell,
+        supervisor.journal,
+        settings.notify,
+        simulated=supervisor.hardware.simulated,
+    )
     web = _WebServer(_web_config(app, settings.tls))
     try:
         async with asyncio.TaskGroup() as tasks:
             working = tasks.create_task(supervisor.run())
             sending = tasks.create_task(app.state.dispatch.run())
+            telling = tasks.create_task(notifier.run())
             answering = tasks.create_task(web.serve([listener]))
             yield
             await supervisor.come_to_rest()
             supervisor.feed.close()
             web.should_exit = True
             await answering
+            await notifier.last_word()
+            telling.cancel()
             sending.cancel()
             working.cancel()
     except BaseExceptionGroup as group:
