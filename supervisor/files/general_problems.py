@@ -1,5 +1,6 @@
 """What `a465 plan` takes: a treatment table, or a general problem for any one-arm cell."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
@@ -65,7 +66,7 @@ def read_problem(path: Path, cell: Cell, *, to_check: bool = False) -> Problem:
     def read(data: bytes) -> Problem:
         if _is_json(path, data):
             return _general_problem(data)
-        return flow_problem(cell, read_treatments(data, cell), to_check=to_check)
+        return flow_problem(cell, _treatments(path, data, cell), to_check=to_check)
 
     return read_file(path, read)
 
@@ -74,9 +75,18 @@ def read_table_file(path: Path, cell: Cell) -> list[Treatment]:
     def read(data: bytes) -> list[Treatment]:
         if _is_json(path, data):
             raise InputError("a treatment table is needed here (CSV, TSV or xlsx), not JSON")
-        return read_treatments(data, cell)
+        return _treatments(path, data, cell)
 
     return read_file(path, read)
+
+
+def _treatments(path: Path, data: bytes, cell: Cell) -> list[Treatment]:
+    treatments = read_treatments(data, cell)
+    ignored = treatments.ignored
+    for what, names in (("columns", ignored.columns), ("sheets", ignored.sheets)):
+        if names:
+            print(f"{path}: {what} passed over: {', '.join(map(repr, names))}", file=sys.stderr)
+    return treatments
 
 
 def _is_json(path: Path, data: bytes) -> bool:

@@ -12,7 +12,7 @@ from supervisor.cell.treatment import Treatment
 from supervisor.files import values
 from supervisor.files.headings import Layout
 from supervisor.files.spreadsheet import as_written, csv_line
-from supervisor.files.table import Row, read_table
+from supervisor.files.table import Items, Row, read_table
 from supervisor.files.text import fold
 
 LAYOUT = Layout(
@@ -20,7 +20,7 @@ LAYOUT = Layout(
     spellings={
         "code": ("Code",),
         "name": ("Nom",),
-        "urgency": ("Urgence", "Urg"),
+        "urgency": ("Urgence", "Urg", "Priorité", "Priority"),
         "bottle": ("Flacon",),
         "cool": ("Refroidir", "Refroidir (VRAI/FAUX)"),
         "cool_s": (
@@ -43,7 +43,7 @@ LAYOUT = Layout(
 )
 
 
-def read_treatments(data: bytes, cell: Cell) -> list[Treatment]:
+def read_treatments(data: bytes, cell: Cell) -> Items[Treatment]:
     """The treatments of a CSV, TSV or xlsx file, all of which this cell can carry out."""
     return read_table(data, LAYOUT, lambda row: _treatment(row, cell))
 
@@ -83,7 +83,7 @@ def _treatment(row: Row, cell: Cell) -> Treatment:
 
 def _code(row: Row) -> str:
     """A code is text, but a format for numbers that was put on the whole sheet is no part of it."""
-    code = row.required("code", values.key)
+    code = row.code("code")
     if re.fullmatch(r"[1-9][0-9]{0,2}([, '][0-9]{3})+([.,]0+)?", code):
         raise row.error("code", "write the code without a separator for thousands")
     decimals = re.fullmatch(r"([0-9]+)([.,]0+)", code)

@@ -4,7 +4,6 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 
-from supervisor.files.keys import key_in_table
 from supervisor.files.spreadsheet import as_written
 from supervisor.files.text import fold
 
@@ -18,7 +17,6 @@ NUMBERS = {
     )
     for point, other in (".,", ",.")
 }
-key = key_in_table
 
 
 def flag(text: str) -> bool:

@@ -147,3 +147,10 @@ def test_the_commands_load_nothing_heavy_until_they_run():
     script = "import sys, supervisor.cli.planning; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numba", "numpy", "openpyxl", "ortools", "pydantic"} & set(loaded)
+
+
+def test_a_column_that_is_passed_over_is_named_apart_from_the_plan(a465):
+    Path("t.csv").write_text(f"Remarque,{HEADINGS}x,1,0,PLT100,60,0,,0,1")
+    planned = a465("plan", "t.csv", *GREEDY, "--json")
+    assert json.loads(planned.out)["moves"]
+    assert planned.err == "t.csv: columns passed over: 'Remarque'\n"

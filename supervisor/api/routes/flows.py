@@ -56,7 +56,7 @@ async def register_flow(
 
     A known `id` with other content is a 409. The body is JSON, or a worklist as CSV, TSV or xlsx.
     """
-    rows = await _rows(request, Lab())
+    rows = await _rows(request, supervisor.cell.lab)
     await _match_codes(rows, supervisor)
     new = await supervisor.register(rows.good, bearer.name, rows.flaws)
     response.status_code = 201 if new else 200

@@ -1,7 +1,7 @@
 """Routes of the treatment table. A sample keeps the treatment that it was registered with."""
 
 from functools import partial
-from typing import Annotated, cast
+from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request
 from pydantic import ConfigDict, Field, StrictBool, field_validator
@@ -14,7 +14,6 @@ from supervisor.api.uploads import Uploaded, passed_over, read_aside, table_cont
 from supervisor.api.views.downloads import CsvFile, saved_as
 from supervisor.cell.treatment import Treatment
 from supervisor.errors import Flaw, InputError
-from supervisor.files.table import Items
 from supervisor.files.treatments import read_treatments, write_treatments
 from supervisor.store.sample_types import find_type, list_types, retire_type
 
@@ -57,9 +56,7 @@ async def import_sample_types(request: Request, supervisor: Service, bearer: Lim
     """The body is a treatment table as CSV, TSV or xlsx. Types are added or updated by code."""
     treatments = await read_aside(request, partial(read_treatments, cell=supervisor.cell))
     await supervisor.save_types(treatments, bearer.name)
-    return Imported(
-        imported=len(treatments), **passed_over(cast(Items[Treatment], treatments).ignored)
-    )
+    return Imported(imported=len(treatments), **passed_over(treatments.ignored))
 
 
 @router.get("/sample-types")

@@ -31,8 +31,8 @@ PATIENCE = 60
 class Lab:
     """It can be stopped and started again on the same folder."""
 
-    def __init__(self, folder, **settings):
-        self.settings = Settings(sicp(), folder, **settings)
+    def __init__(self, folder, cell=None, **settings):
+        self.settings = Settings(cell or sicp(), folder, **settings)
         self.tokens = {}
         self._thread = None
 

@@ -2,16 +2,19 @@
 
 import pytest
 
+from supervisor.cell.file import sicp
 from supervisor.examples import EXAMPLES
 from tests.supervisor.api.lab import Lab, places, refusal
 from tests.supervisor.files.tables import DATA
+from tests.supervisor.files.test_worklists import BRUSSELS
 
 PLAIN = (DATA / "uploads/plain.csv").read_bytes()
 
 
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
-    with Lab(tmp_path_factory.mktemp("lab")) as lab:
+    cell = sicp().model_copy(update={"lab": BRUSSELS})
+    with Lab(tmp_path_factory.mktemp("lab"), cell) as lab:
         lab.api.post("/sample-types/import", content=(EXAMPLES / "nine.csv").read_bytes())
         yield lab
 
@@ -34,6 +37,13 @@ def ids(answer):
 )
 def test_ids_are_registered_as_they_are_seen(lab, name, seen):
     assert ids(send(lab, name)) == seen
+
+
+def test_times_are_the_labs_in_a_table_and_in_json(lab):
+    assert ids(send(lab, "local-time.csv")) == ["T-1", "T-2"]
+    assert lab.sample("T-1")["sampled_at"] == "2026-03-25T08:30:00+01:00"
+    for same in ("2026-03-05T08:30", "2026-03-05T07:30Z"):
+        assert lab.flow({"id": "T-2", "type": "26", "sampled_at": same}).status_code == 200
 
 
 def test_a_heading_may_be_on_two_lines(lab):
