@@ -7,7 +7,7 @@ from planner.checker import check, route_of
 from planner.figures import Figures, Stay
 from planner.first import first_plan
 from planner.objective import better
-from planner.options import GreedyOrder, Method, Options, Timing, Urgency
+from planner.options import Goal, GreedyOrder, Method, Options, Timing, Urgency
 from planner.plan import Leg, Move, Plan, PlanError, Stage
 from planner.problem import DeadlockError, Link, Problem, ProblemError, Sample, Station, Step
 from planner.scheduling import schedule
@@ -16,6 +16,7 @@ from planner.solving import solve, warm_up
 __all__ = [
     "DeadlockError",
     "Figures",
+    "Goal",
     "GreedyOrder",
     "Leg",
     "Link",

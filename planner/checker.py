@@ -19,6 +19,7 @@ def check(
     timing: Timing = Timing.TRAVEL,
     max_open_wait: int | None = None,
     strict_urgency: bool = False,
+    max_handover: int | None = None,
     overruns: Collection[str] = (),
 ) -> Figures:
     """Replay the moves in the order given. Raises PlanError naming the first broken rule.
@@ -26,7 +27,7 @@ def check(
     The samples in `overruns` may wait for longer than their limits.
     """
     validate(problem)
-    replay = _Replay(problem, moves, timing, max_open_wait, strict_urgency, overruns)
+    replay = _Replay(problem, moves, timing, max_open_wait, max_handover, strict_urgency, overruns)
     for number, move in enumerate(moves, 1):
         try:
             replay.make(move)
@@ -77,6 +78,9 @@ class _Bottle:
     def finished(self) -> bool:
         return not self.steps
 
+    def is_handed_over_by(self, move: Move) -> bool:
+        return self.cap_at not in (None, move.source, move.target)
+
 
 class _Replay:
     def __init__(
@@ -85,11 +89,12 @@ class _Replay:
         moves: Sequence[Move],
         timing: Timing,
         max_open_wait: int | None,
+        max_handover: int | None,
         strict_urgency: bool,
         overruns: Collection[str],
     ) -> None:
         self.flat = timing == Timing.FLAT
-        self.max_open_wait = max_open_wait
+        self.max_open_wait, self.max_handover = max_open_wait, max_handover
         self.strict_urgency = strict_urgency
         self.overruns = set(overruns)
         self.stations = {station.name: station for station in problem.stations}
@@ -178,6 +183,9 @@ class _Replay:
         limits = {
             "the bottle": bottle.max_wait,
             "the open bottle": None if bottle.cap_at is None else self.max_open_wait,
+            "between two tasks, the open bottle": (
+                self.max_handover if bottle.is_handed_over_by(move) else None
+            ),
         }
         for who, limit in limits.items():
             _require(
@@ -201,17 +209,10 @@ class _Replay:
 
     def _carry(self, move: Move, bottle: _Bottle) -> None:
         sample, step = bottle.sample, bottle.steps.pop(0)
-        is_open = bottle.cap_at is not None
+        times = bottle.arrived, bottle.ready, move.start
+        is_open, handover = bottle.cap_at is not None, bottle.is_handed_over_by(move)
         self.stays.append(
-            Stay(
-                move.sample,
-                move.source,
-                bottle.arrived,
-                bottle.ready,
-                move.start,
-                is_open,
-                bottle.max_wait,
-            )
+            Stay(move.sample, move.source, *times, is_open, bottle.max_wait, handover)
         )
         self.taken[self._positions(move.source, sample.size)] -= 1
         self.taken[self._positions(move.target, sample.size)] += 1
@@ -259,6 +260,7 @@ class _Replay:
         for bottle in self.bottles.values():
             urgency = bottle.sample.urgency
             finish[urgency] = max(finish.get(urgency, 0), bottle.arrived)
+        ends = [(bottle.sample, bottle.arrived) for bottle in self.bottles.values()]
         waits = [stay.open_wait for stay in self.stays]
         return Figures(
             makespan=max(finish.values(), default=0),
@@ -268,4 +270,7 @@ class _Replay:
             arm_loaded=self.arm_loaded,
             arm_empty=self.arm_empty,
             stays=tuple(self.stays),
+            handover_max=max((stay.open_wait for stay in self.stays if stay.handover), default=0),
+            turnarounds={sample.code: end - sample.registered for sample, end in ends},
+            lateness={s.code: end - s.due for s, end in ends if s.due is not None and end > s.due},
         )

@@ -31,6 +31,8 @@ class Hop:
     """The seconds of the task that follows at the target."""
     open: bool
     """The bottle has no cap while it waits for this hop."""
+    max_wait: int
+    """The longest that the bottle may wait for this hop, by any rule. NEVER if there is none."""
     holds: tuple[int, ...]
     """The pools in which the bottle has a place until this hop."""
     takes: tuple[int, ...]
@@ -53,15 +55,28 @@ class Pool(NamedTuple):
     of_caps: bool
 
 
+class Limits(NamedTuple):
+    """On the waits of an open bottle."""
+
+    open_wait: int | None
+    handover: int | None
+
+
 class _Spot(NamedTuple):
     """All that decides what a bottle can do next. Bottles that agree in it share their hops."""
 
     station: str
     cap_at: str | None
+    max_wait: int | None
     routes: Routes
     target: str
     size: int
     tallies: tuple[int, ...]
+    left_behind: frozenset[int] = frozenset()
+    """Those of the routes that have the same stations so far, but other steps.
+
+    Moves mean the first route that they fit, so no way may end as one of these does first.
+    """
 
 
 _Capacity = int | tuple[tuple[int, int], ...] | None
@@ -70,7 +85,11 @@ _SPOTS_KEPT = 20_000
 
 
 class Layout:
-    def __init__(self, stations: _Stations, links: tuple[Link, ...], timing: Timing) -> None:
+    def __init__(
+        self, stations: _Stations, links: tuple[Link, ...], timing: Timing, limits: Limits | None
+    ) -> None:
+        """Without `limits`, no wait is limited: not even by its step."""
+        self._limits = limits
         self.names = [name for name, _, _ in stations]
         self.number = {name: number for number, name in enumerate(self.names)}
         flat = timing == Timing.FLAT
@@ -96,9 +115,8 @@ class Layout:
         """Those from which the sample can reach its target, where it adds to `tallies`."""
         if len(self._hops) > _SPOTS_KEPT:
             self._hops.clear()
-        return self._hops_from(
-            _Spot(sample.source, sample.cap_at, sample.routes, sample.target, sample.size, tallies)
-        )
+        now = sample.source, sample.cap_at, sample.max_wait
+        return self._hops_from(_Spot(*now, sample.routes, sample.target, sample.size, tallies))
 
     def has_room(self, station: str, size: int) -> bool:
         pools = self._position(station, size)
@@ -129,20 +147,20 @@ class Layout:
     def _hops_from(self, spot: _Spot) -> tuple[Hop, ...]:
         hops = self._hops.get(spot)
         if hops is None:
-            branches: dict[Step | None, list[tuple[Step, ...]]] = {}
-            for route in spot.routes:
-                branches.setdefault(route[0] if route else None, []).append(route[1:])
+            steps = dict.fromkeys(
+                route[0] if route else None
+                for number, route in enumerate(spot.routes)
+                if number not in spot.left_behind
+            )
             hops = self._hops[spot] = tuple(
                 hop
-                for choice, (step, rests) in enumerate(branches.items())
+                for choice, step in enumerate(steps)
                 for station in dict.fromkeys(step.stations if step else (spot.target,))
-                if (hop := self._hop(spot, station, step, tuple(rests), choice))
+                if (hop := self._hop(spot, station, step, choice))
             )
         return hops
 
-    def _hop(
-        self, spot: _Spot, station: str, step: Step | None, rests: Routes, choice: int
-    ) -> Hop | None:
+    def _hop(self, spot: _Spot, station: str, step: Step | None, choice: int) -> Hop | None:
         """With no step, the move to the target. None if it cannot be made or leads nowhere."""
         carry = self.carry.get((spot.station, station))
         if carry is None or not self.has_room(station, spot.size):
@@ -160,7 +178,7 @@ class Layout:
             gives, cap_at = gives + self._holders[station], None
         onward: tuple[Hop, ...] = ()
         if step:
-            onward = self._hops_from(spot._replace(station=station, cap_at=cap_at, routes=rests))
+            onward = self._hops_from(_after(spot, step, station, cap_at))
             if not onward:
                 return None
         elif cap_at is not None:
@@ -172,6 +190,7 @@ class Layout:
             carry=carry,
             task=task,
             open=spot.cap_at is not None,
+            max_wait=self._max_wait(spot, station),
             holds=here + self._holders[spot.cap_at],
             takes=takes,
             gives=gives if step else gives + spot.tallies,
@@ -181,8 +200,35 @@ class Layout:
             choice=choice,
         )
 
+    def _max_wait(self, spot: _Spot, target: str) -> int:
+        if self._limits is None:
+            return NEVER
+        limits = (
+            spot.max_wait,
+            None if spot.cap_at is None else self._limits.open_wait,
+            None if spot.cap_at in (None, spot.station, target) else self._limits.handover,
+        )
+        return min((limit for limit in limits if limit is not None), default=NEVER)
 
-def layout_of(problem: Problem, timing: Timing) -> Layout:
+
+def _after(spot: _Spot, step: Step, station: str, cap_at: str | None) -> _Spot:
+    is_taken: dict[tuple[Step, ...], bool] = {}
+    for number, route in enumerate(spot.routes):
+        if route and station in route[0].stations:
+            is_taken.setdefault(route[1:], route[0] == step and number not in spot.left_behind)
+    rests = list(is_taken)
+    while rests and not is_taken[rests[-1]]:
+        rests.pop()
+    return spot._replace(
+        station=station,
+        cap_at=cap_at,
+        max_wait=step.max_wait,
+        routes=tuple(rests),
+        left_behind=frozenset(number for number, rest in enumerate(rests) if not is_taken[rest]),
+    )
+
+
+def layout_of(problem: Problem, timing: Timing, limits: Limits | None = None) -> Layout:
     """Kept from call to call: a live cell states a fresh problem before every move."""
     stations = tuple(
         (
@@ -194,7 +240,7 @@ def layout_of(problem: Problem, timing: Timing) -> Layout:
         )
         for station in problem.stations
     )
-    return _cached_layout(stations, problem.links, timing)
+    return _cached_layout(stations, problem.links, timing, limits)
 
 
 _cached_layout = lru_cache(maxsize=8)(Layout)

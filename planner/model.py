@@ -2,32 +2,37 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 
-from planner.layout import NEVER, Hop, layout_of, reachable
-from planner.options import Options, Urgency
+from planner.layout import NEVER, Hop, Limits, layout_of, reachable
+from planner.options import Goal, Options, Urgency
 from planner.plan import Leg
 from planner.problem import Problem, ProblemError, Sample
 from planner.validation import validate, validate_options
+from planner.weights import weights_of
 
 Order = list[tuple[int, Hop]]
 """Moves in the arm's order, each as its sample and its hop."""
 
 
 class Model:
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: Options, limited: bool = True) -> None:
+        """Unless it is `limited`, a bottle may wait anywhere for any time."""
         validate(problem)
         validate_options(options)
         self.problem, self.options = problem, options
         self.samples = problem.samples
         self.number = {sample.code: number for number, sample in enumerate(self.samples)}
-        self.layout = layout_of(problem, options.timing)
+        self._limits = Limits(options.max_open_wait, options.max_handover) if limited else None
+        self.layout = layout_of(problem, options.timing, self._limits)
         self.empty = self.layout.empty
         self.arm_at = 0 if problem.arm_at is None else self.layout.number[problem.arm_at]
         self.arm_free = problem.arm_free
-        self.max_wait = NEVER if options.max_open_wait is None else options.max_open_wait
         self.ready = [sample.ready for sample in self.samples]
+        self.weights = weights_of(self.samples, options)
+        by_turnaround = options.goal == Goal.TURNAROUND
+        self.due = [s.due if by_turnaround and s.due is not None else NEVER for s in self.samples]
 
         heeded = [0 if options.urgency == Urgency.IGNORE else s.urgency for s in self.samples]
         urgencies = sorted(set(heeded))
@@ -59,6 +64,11 @@ class Model:
         return list(dict.fromkeys(hop for own in self.hops for hop in own))
 
     @cached_property
+    def is_limited(self) -> bool:
+        """Some wait has a limit."""
+        return any(hop.max_wait < NEVER for hop in self.all_hops)
+
+    @cached_property
     def singles(self) -> frozenset[int]:
         """The pools of one position, unless more bottles than that are in them now."""
         return frozenset(
@@ -72,20 +82,33 @@ class Model:
         """The samples, in groups whose members could trade places in any plan."""
         groups: dict[Hashable, list[int]] = {}
         for sample, first in enumerate(self.first):
-            ways = tuple((h.source, h.target, h.step, h.gives, h.needs, h.next) for h in first)
-            groups.setdefault((ways, self.ready[sample], self.rank[sample]), []).append(sample)
+            ways = tuple(
+                (h.source, h.target, h.step, h.max_wait, h.gives, h.needs, h.next) for h in first
+            )
+            worth = self.rank[sample], self.weights.samples[sample], self.due[sample]
+            groups.setdefault((ways, self.ready[sample], worth), []).append(sample)
         return list(groups.values())
+
+    def turnarounds(self, ends: Sequence[int]) -> int:
+        """Their sum, by their weights, if the samples are out at these times."""
+        each = zip(self.weights.samples, ends, self.samples, strict=True)
+        return sum(weight * (end - sample.registered) for weight, end, sample in each)
+
+    def lateness(self, ends: Sequence[int]) -> int:
+        return sum(max(0, end - due) for end, due in zip(ends, self.due, strict=True))
 
     def only(self, samples: Iterable[int]) -> "Model":
         """The same cell with fewer samples, which are numbered anew."""
         kept = tuple(self.samples[sample] for sample in sorted(samples))
-        return Model(dataclasses.replace(self.problem, samples=kept), self.options)
+        return Model(
+            dataclasses.replace(self.problem, samples=kept), self.options, bool(self._limits)
+        )
 
     def relaxed(self, samples: Iterable[int]) -> "Model":
-        """These samples with no turns, urgency or limit on open waits. They can only end sooner."""
+        """These samples with no turns, urgency or limits on waits. They can only end sooner."""
         kept = tuple(dataclasses.replace(self.samples[s], turn=0) for s in sorted(samples))
-        options = dataclasses.replace(self.options, urgency=Urgency.IGNORE, max_open_wait=None)
-        return Model(dataclasses.replace(self.problem, samples=kept), options)
+        options = dataclasses.replace(self.options, urgency=Urgency.IGNORE, goal=Goal.MAKESPAN)
+        return Model(dataclasses.replace(self.problem, samples=kept), options, limited=False)
 
     def leg(self, sample: int, hop: Hop) -> Leg:
         names = self.layout.names

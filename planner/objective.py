@@ -6,10 +6,11 @@ from typing import NamedTuple
 from planner.checker import check
 from planner.figures import Figures
 from planner.model import Model, Order
-from planner.options import Options, Urgency
+from planner.options import Goal, Options, Urgency
 from planner.plan import Plan
 from planner.problem import Problem
 from planner.timetable import Timetable
+from planner.weights import weights_of
 
 WORTHWHILE = 0.01
 """The share of its time that an urgency class must gain to outweigh all that is less urgent."""
@@ -20,8 +21,11 @@ class Score(NamedTuple):
 
     overruns: int
     excess: int
-    """The seconds by which open waits pass their limit."""
+    """The seconds by which waits pass their limits."""
     lateness: tuple[int, ...]
+    """Of each class that is due, and then of all the samples that are."""
+    cost: int
+    """Turnarounds and finish, by their weights. With the goal makespan it is the finish."""
     finish: int
     open_waits: int
 
@@ -39,7 +43,7 @@ class Objective:
 
     @property
     def is_plain(self) -> bool:
-        """What is proved for this objective is proved for the makespan of the problem itself."""
+        """What is proved for this objective is proved for the problem itself."""
         return self == Objective()
 
     def counts(self, rank: int) -> bool:
@@ -47,14 +51,16 @@ class Objective:
 
     def score(self, model: Model, order: Order) -> Score:
         timetable = Timetable(model, order)
-        finishes = timetable.finishes()
-        waits = [wait for _, wait in timetable.open_waits()]
+        ends, finishes, excesses = timetable.ends(), timetable.finishes(), timetable.excesses()
+        finish = max((end for rank, end in enumerate(finishes) if self.counts(rank)), default=0)
+        classes = (max(0, end - due) for end, due in zip(finishes, self.dues, strict=False))
         return Score(
-            len(timetable.overruns()),
-            sum(max(0, wait - model.max_wait) for wait in waits),
-            tuple(max(0, end - due) for end, due in zip(finishes, self.dues, strict=False)),
-            max((end for rank, end in enumerate(finishes) if self.counts(rank)), default=0),
-            sum(waits),
+            len({sample for sample, _ in excesses}),
+            sum(seconds for _, seconds in excesses),
+            (*classes, model.lateness(ends)),
+            model.turnarounds(ends) + model.weights.end * finish,
+            finish,
+            timetable.open_waits(),
         )
 
 
@@ -63,9 +69,15 @@ def better(problem: Problem, candidate: Plan, incumbent: Plan, options: Options)
 
     No urgent class is ever given up for the makespan here, so slack cannot pile up over rounds.
     """
-    new, old = (check(problem, p.moves, timing=options.timing) for p in (candidate, incumbent))
+    everyone = [sample.code for sample in problem.samples]
+    new, old = (
+        check(problem, plan.moves, timing=options.timing, overruns=everyone)
+        for plan in (candidate, incumbent)
+    )
     if _overrun(new, options) != _overrun(old, options):
         return _overrun(new, options) < _overrun(old, options)
+    if options.goal == Goal.TURNAROUND:
+        return _by_turnaround(problem, new, options) < _by_turnaround(problem, old, options)
     if options.urgency == Urgency.PRIORITY:
         for urgency in list(old.finish_by_urgency)[:-1]:
             gain = old.finish_by_urgency[urgency] - new.finish_by_urgency[urgency]
@@ -74,10 +86,21 @@ def better(problem: Problem, candidate: Plan, incumbent: Plan, options: Options)
     return (new.makespan, new.open_wait_total) < (old.makespan, old.open_wait_total)
 
 
+def goal_value(problem: Problem, figures: Figures, options: Options) -> float:
+    """What the goal makes as small as it can, in seconds."""
+    weights = weights_of(problem.samples, options)
+    turnarounds = (figures.turnarounds[sample.code] for sample in problem.samples)
+    total = sum(w * seconds for w, seconds in zip(weights.samples, turnarounds, strict=True))
+    return (total + weights.end * figures.makespan) / weights.unit
+
+
+def _by_turnaround(problem: Problem, figures: Figures, options: Options) -> tuple[float, ...]:
+    value = goal_value(problem, figures, options)
+    return sum(figures.lateness.values()), value, figures.makespan, figures.open_wait_total
+
+
 def _overrun(figures: Figures, options: Options) -> tuple[int, int]:
-    """How many samples wait open for too long, and by how many seconds in all."""
-    limit = options.max_open_wait
-    if limit is None:
-        return 0, 0
-    late = [stay for stay in figures.stays if stay.open_wait > limit]
-    return len({stay.sample for stay in late}), sum(stay.open_wait - limit for stay in late)
+    """How many samples wait for too long, and by how many seconds in all."""
+    limits = options.max_open_wait, options.max_handover
+    late = [(stay.sample, excess) for stay in figures.stays if (excess := stay.excess(*limits))]
+    return len({sample for sample, _ in late}), sum(excess for _, excess in late)

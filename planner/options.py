@@ -36,6 +36,11 @@ class Urgency(StrEnum):
     IGNORE = "ignore"
 
 
+class Goal(StrEnum):
+    TURNAROUND = "turnaround"
+    MAKESPAN = "makespan"
+
+
 @dataclass(frozen=True, slots=True)
 class Options:
     """The method, its budget, and the rules that can be chosen."""
@@ -47,3 +52,6 @@ class Options:
     max_open_wait: int | None = 300
     seconds: float = 10.0
     seed: int = 0
+    goal: Goal = Goal.MAKESPAN
+    max_handover: int | None = None
+    """The longest wait of an open bottle between two tasks, neither of which is at its cap."""

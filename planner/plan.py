@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from planner.options import Method, Timing
+from planner.options import Goal, Method, Timing
 
 
 class PlanError(ValueError):
@@ -41,6 +41,7 @@ class Stage:
     seconds: float
     makespan: int
     lower_bound: int
+    goal_value: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +54,12 @@ class Plan:
     lower_bound: int = 0
     stages: tuple[Stage, ...] = ()
     overruns: tuple[str, ...] = ()
-    """Samples whose limit on open waits cannot be met from this state, or in this order."""
+    """Samples with a limit on a wait that cannot be met from this state, or in this order."""
+    goal: Goal = Goal.MAKESPAN
+    goal_value: float = 0.0
+    """The makespan, or the weighted mean turnaround plus a share of the makespan."""
+    goal_bound: float = 0.0
+    """No plan that keeps the limits and the due times has a lower value."""
 
     @property
     def makespan(self) -> int:
@@ -67,6 +73,11 @@ class Plan:
     def gap(self) -> float:
         """The share of the makespan that a better plan could save at most."""
         return 1 - self.lower_bound / self.makespan if self.makespan else 0.0
+
+    @property
+    def goal_gap(self) -> float:
+        """The share of the goal's value that a better plan could save at most."""
+        return 1 - self.goal_bound / self.goal_value if self.goal_value else 0.0
 
     @property
     def legs(self) -> tuple[Leg, ...]:

@@ -77,6 +77,10 @@ class Sample:
     """How many bottles of its size must leave `source` before it can be there to pick up."""
     max_wait: int | None = None
     """The longest wait from `ready` to the pick-up at `source`."""
+    registered: int = 0
+    """When its turnaround began: 0, or negative."""
+    due: int | None = None
+    """When it should be at its target. Only the goal turnaround heeds it."""
 
 
 @dataclass(frozen=True, slots=True)

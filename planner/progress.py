@@ -2,7 +2,7 @@
 
 import copy
 
-from planner.layout import Hop
+from planner.layout import NEVER, Hop
 from planner.model import Model, Order
 
 
@@ -42,6 +42,10 @@ class Progress:
     def in_the_way(self, sample: int) -> bool:
         """The bottle is open, or has a place that others may need."""
         return any(hop.open or hop.holds for hop in self.ahead[sample][:1])
+
+    def is_pressed(self, sample: int) -> bool:
+        """The bottle is open, or its wait has a limit."""
+        return any(hop.open or hop.max_wait < NEVER for hop in self.ahead[sample])
 
     def way_out(self, sample: int) -> list[Hop] | None:
         """Hops that would finish the sample while every other bottle stays where it is."""

@@ -15,7 +15,7 @@ from planner.timetable import Timetable
 def schedule(problem: Problem, legs: Sequence[Leg], options: Options) -> Plan:
     """The earliest times for this order of moves. Raises PlanError if the order is not valid.
 
-    Where the limit on open waits cannot be met, it is broken least: see `Plan.overruns`.
+    Where a limit on a wait cannot be met, it is broken least: see `Plan.overruns`.
     """
     model = Model(problem, options)
     return plan_of(model, order_of(model, legs))
@@ -58,14 +58,19 @@ def paths_of(model: Model, legs: Iterable[Leg]) -> dict[int, list[Hop]]:
     }
 
 
-def plan_of(model: Model, order: Order, lower_bound: int = 0) -> Plan:
-    timetable = Timetable(model, order)
+def plan_of(model: Model, order: Order, lower_bound: int = 0, cost_bound: int = 0) -> Plan:
+    timetable, weights = Timetable(model, order), model.weights
+    ends = timetable.ends()
+    cost = model.turnarounds(ends) + weights.end * max(ends, default=0)
     return Plan(
         moves_of(model, order, timetable.starts),
         model.options.method,
         model.options.timing,
         lower_bound,
         overruns=tuple(model.samples[sample].code for sample in timetable.overruns()),
+        goal=model.options.goal,
+        goal_value=cost / weights.unit,
+        goal_bound=cost_bound / weights.unit,
     )
 
 

@@ -4,11 +4,12 @@ import logging
 import time
 from collections.abc import Callable
 
+from planner.bounds.turnarounds import turnaround_bound
 from planner.model import Model, Order
 from planner.objective import Objective
+from planner.options import Goal
 from planner.plan import PlanError, Stage
 from planner.scheduling import order_of
-from planner.timetable import Timetable
 
 CORES = 2
 
@@ -29,14 +30,21 @@ class Search:
         self.hinted = hinted
         """The order is an earlier search's, and so worth keeping in part."""
         self.stages: list[Stage] = []
+        self.turnaround_bound = turnaround_bound(model)
+        """Proved for the sum of the turnarounds, by their weights."""
+        self._proved_cost = 0
         self._exhausted = False
 
     @property
+    def cost_bound(self) -> int:
+        return max(self._proved_cost, self.turnaround_bound + self.model.weights.end * self.bound)
+
+    @property
     def is_solved(self) -> bool:
-        """No order can finish earlier. Only the sum of open waits might still be lowered."""
+        """No order costs less. Only the sum of open waits might still be lowered."""
         if self._exhausted or self.objective.frozen >= len(self.order):
             return True
-        return self.is_within_limits and self.score.finish <= self.bound
+        return self.is_within_limits and self.score.cost <= self.cost_bound
 
     @property
     def is_within_limits(self) -> bool:
@@ -68,11 +76,13 @@ class Search:
         return score._replace(open_waits=0) <= self.score
 
     def prove(self, bound: int) -> None:
-        """No order that keeps the dues, frozen moves and limits finishes before `bound`."""
+        """No order that keeps the dues, frozen moves and limits costs less than `bound`."""
         if self.is_within_limits:
-            self._exhausted |= bound >= self.score.finish
+            self._exhausted |= bound >= self.score.cost
             if self.objective.is_plain:
-                self.bound = max(self.bound, bound)
+                self._proved_cost = max(self._proved_cost, bound)
+                if self.model.options.goal == Goal.MAKESPAN:
+                    self.bound = self.cost_bound
 
     def run(self, name: str, improver: Improver, until: float) -> None:
         """One stage. If it fails, the search is left with the best that it had."""
@@ -86,8 +96,9 @@ class Search:
         self.note(name, began)
 
     def note(self, name: str, began: float) -> None:
-        makespan = max(Timetable(self.model, self.order).finishes(), default=0)
-        self.stages.append(Stage(name, time.monotonic() - began, makespan, self.bound))
+        score = Objective().score(self.model, self.order)
+        value = score.cost / self.model.weights.unit
+        self.stages.append(Stage(name, time.monotonic() - began, score.finish, self.bound, value))
 
 
 def share(fraction: float, until: float, at_most: float = float("inf")) -> float:

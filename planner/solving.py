@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from planner.bounds.stations import quick_bound
+from planner.bounds.turnarounds import turnaround_bound
 from planner.checker import check
 from planner.first import first_order
 from planner.methods.legacy import legacy
 from planner.model import Model, Order
-from planner.objective import Objective, better
+from planner.objective import Objective, better, goal_value
 from planner.options import Method, Options, Urgency
 from planner.plan import Leg, Plan, PlanError, Stage
-from planner.problem import Problem
+from planner.problem import Problem, ProblemError
 from planner.scheduling import moves_of, order_of, plan_of
 from planner.search import Search
 from planner.untangling import refuse_full_targets
@@ -71,21 +72,37 @@ def _improve(search: Search, began: float) -> None:
 
 
 def _legacy_plan(problem: Problem, options: Options, began: float) -> Plan:
-    model = Model(problem, replace(options, urgency=Urgency.IGNORE, max_open_wait=None))
+    """It is refused if it misses a step's longest wait, unless bottles must be got out anyhow."""
+    model = Model(problem, replace(options, urgency=Urgency.IGNORE), limited=False)
     refuse_full_targets(model)
     moves, bound = moves_of(model, *legacy(model)), quick_bound(model)
-    makespan = check(problem, moves, timing=options.timing).makespan
-    stage = Stage(Method.LEGACY.value, time.monotonic() - began, makespan, bound)
-    return Plan(moves, options.method, options.timing, bound, (stage,))
+    figures = check(problem, moves, timing=options.timing, overruns=model.number)
+    missed = [stay for stay in figures.stays if stay.excess()]
+    if missed and not any(sample.started for sample in problem.samples):
+        stay = missed[0]
+        raise ProblemError(
+            f"the legacy rule cannot keep a step's longest wait: sample {stay.sample} would "
+            f"wait {stay.leave - stay.ready} s at {stay.station}, above {stay.max_wait} s"
+        )
+    weighed = Model(problem, options, limited=False)
+    least = (turnaround_bound(weighed) + weighed.weights.end * bound) / weighed.weights.unit
+    value = goal_value(problem, figures, options)
+    stage = Stage(Method.LEGACY.value, time.monotonic() - began, figures.makespan, bound, value)
+    overruns = tuple(dict.fromkeys(stay.sample for stay in missed))
+    return Plan(
+        moves, options.method, options.timing, bound, (stage,), overruns, options.goal, value, least
+    )
 
 
 def _checked(model: Model, order: Order, search: Search) -> Plan:
-    plan, options = plan_of(model, order, search.bound), model.options
+    plan, options = plan_of(model, order, search.bound, search.cost_bound), model.options
     check(
         model.problem,
         plan.moves,
         timing=options.timing,
-        max_open_wait=None if plan.overruns else options.max_open_wait,
+        max_open_wait=options.max_open_wait,
+        max_handover=options.max_handover,
+        overruns=plan.overruns,
         strict_urgency=options.urgency == Urgency.STRICT,
     )
     return replace(plan, stages=tuple(search.stages))

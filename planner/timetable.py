@@ -4,7 +4,7 @@ import copy
 import heapq
 from collections.abc import Iterator
 
-from planner.layout import Hop
+from planner.layout import NEVER, Hop
 from planner.model import Model, Order
 
 NONE = -1
@@ -12,7 +12,7 @@ NONE = -1
 
 
 class Timetable:
-    """Grows move by move. Each starts as early as it can, unless an open wait puts it off."""
+    """Grows move by move. Each starts as early as it can, unless a limited wait puts it off."""
 
     def __init__(self, model: Model, order: Order | None = None) -> None:
         self.model = model
@@ -42,8 +42,8 @@ class Timetable:
         self._latest[sample] = move
         if previous != NONE:
             self._following[previous] = move
-            if hop.open and start - ready > self.model.max_wait:
-                self._put_off(previous, start - ready - self.model.max_wait, move)
+            if start - ready > hop.max_wait:
+                self._put_off(previous, start - ready - hop.max_wait, move)
 
     def ready(self, sample: int) -> int:
         """When the sample's latest task ends."""
@@ -60,20 +60,32 @@ class Timetable:
         """How long the bottle waits for this move after its task has ended."""
         return self.starts[move] - self._task_end(self.order[move][0], self._previous[move])
 
-    def open_waits(self) -> list[tuple[int, int]]:
-        """Each as its sample and its seconds."""
-        return [(s, self.wait(move)) for move, (s, hop) in enumerate(self.order) if hop.open]
+    def open_waits(self) -> int:
+        """Their sum."""
+        return sum(self.wait(move) for move, (_, hop) in enumerate(self.order) if hop.open)
+
+    def excess(self, move: int) -> int:
+        """The seconds by which the wait for this move passes its limit."""
+        max_wait = self.order[move][1].max_wait
+        return max(0, self.wait(move) - max_wait) if max_wait < NEVER else 0
+
+    def excesses(self) -> list[tuple[int, int]]:
+        """The waits that pass their limits, each as its sample and the seconds above."""
+        return [(s, over) for move, (s, _) in enumerate(self.order) if (over := self.excess(move))]
 
     def overruns(self) -> list[int]:
-        """The samples with an open wait above the limit."""
-        return sorted({sample for sample, wait in self.open_waits() if wait > self.model.max_wait})
+        """The samples with a wait above its limit."""
+        return sorted({sample for sample, _ in self.excesses()})
+
+    def ends(self) -> list[int]:
+        """When each sample's latest move ends."""
+        return [0 if move == NONE else self.end(move) for move in self._latest]
 
     def finishes(self) -> list[int]:
         """When the last move of each urgency class ends."""
         finishes = [0] * self.model.ranks
-        for rank, move in zip(self.model.rank, self._latest, strict=True):
-            if move != NONE:
-                finishes[rank] = max(finishes[rank], self.end(move))
+        for rank, end in zip(self.model.rank, self.ends(), strict=True):
+            finishes[rank] = max(finishes[rank], end)
         return finishes
 
     def _task_end(self, sample: int, move: int) -> int:
@@ -115,5 +127,5 @@ class Timetable:
         yield self.starts[after] - self._arrival(after, self.order[after][1].source), after
         if (following := self._following[move]) != NONE:
             yield self.wait(following), following
-        if self.order[move][1].open:
-            yield max(0, self.model.max_wait - self.wait(move)), self._previous[move]
+        if (max_wait := self.order[move][1].max_wait) < NEVER:
+            yield max(0, max_wait - self.wait(move)), self._previous[move]

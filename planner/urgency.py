@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from planner.bounds.relaxations import linear_bound
 from planner.first import first_order
-from planner.methods.greedy import complete
+from planner.methods.greedy import by_class, complete
 from planner.model import Model, Order
 from planner.objective import WORTHWHILE, Objective
 from planner.progress import Progress
@@ -85,5 +85,5 @@ def _with_the_rest(search: Search, alone: Search) -> Order:
     """The other samples go into the gaps, so that no move of `alone` is made later."""
     model = search.model
     begun = order_of(model, alone.model.legs(alone.order), partial=True)
-    line = list(dict.fromkeys(sample for sample, _ in search.order))
+    line = by_class(model, dict.fromkeys(sample for sample, _ in search.order))
     return complete(model, begun, line, search.objective.frozen)

@@ -68,4 +68,4 @@ def _held_back(model: Model, samples: Sequence[int]) -> Model:
     """Those that have not started, with the clock set to 0 when they may."""
     part = model.relaxed(sample for sample in samples if not model.samples[sample].started)
     at_once = tuple(replace(sample, ready=0) for sample in part.samples)
-    return Model(replace(part.problem, samples=at_once, arm_free=0), part.options)
+    return Model(replace(part.problem, samples=at_once, arm_free=0), part.options, limited=False)

@@ -1,7 +1,7 @@
 """Quick bounds, in plain Python: the longest sample, the arm's load, the busiest stations."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -31,6 +31,16 @@ class Load(NamedTuple):
     pools: list[int]
 
 
+class Job(NamedTuple):
+    """The least that one sample asks of the arm, or of some pools."""
+
+    head: int
+    """When it can begin."""
+    work: int
+    after_its_mean: float
+    """From the mean time of that work until the sample is out."""
+
+
 class QuickBound:
     """Bounds the time at which some samples can be finished, from any state of one model."""
 
@@ -45,6 +55,11 @@ class QuickBound:
             if all(model.levels[pool] >= 0 for pool in group)
         }
         kinds = {(hop.source, hop.target, hop.takes, hop.gives): hop for hop in hops}.values()
+        self._passed_within = {
+            group
+            for group in self._capacity
+            if any(not (group.isdisjoint(h.gives) or group.isdisjoint(h.takes)) for h in kinds)
+        }
         self._changeover = {group: self._least_changeover(group, kinds) for group in self._capacity}
         self._held_at: dict[int, set[int]] = {}
         """Of each station that is picked from, the pools that all its bottles are in."""
@@ -67,6 +82,24 @@ class QuickBound:
             for group, use in self._uses(hops).items():
                 users[group].append((pick_up + use.head, use))
         return max(bound, arm, *(self._busy_until(*each) for each in users.items()))
+
+    def machines(
+        self, samples: Mapping[int, tuple[tuple[Hop, ...], int]]
+    ) -> list[tuple[int, dict[int, Job]]]:
+        """The arm and then each group of pools: its capacity, and its samples' jobs."""
+        arm: dict[int, Job] = {}
+        users: dict[Pools, dict[int, Job]] = defaultdict(dict)
+        for sample, (hops, pick_up) in samples.items():
+            work = self._arm_time(hops)[1]
+            arm[sample] = Job(pick_up, work, work / 2 - self._last_departure)
+            for group, use in self._uses(hops).items():
+                changeover = self._changeover[group]
+                work = use.held + use.visits * changeover
+                # On its way from one position of the group to another, a bottle has both.
+                at_once = min(2, self._capacity[group]) if group in self._passed_within else 1
+                after = work / (2 * at_once) - changeover + use.tail
+                users[group][sample] = Job(pick_up + use.head, work, after)
+        return [(1, arm), *((self._capacity[group], jobs) for group, jobs in users.items())]
 
     def loads(self) -> list[Load]:
         """The busiest first."""
@@ -105,11 +138,10 @@ class QuickBound:
 
         It is 0 where the move out can lead straight to another position of the group.
         """
-        outs = {hop for hop in hops if not group.isdisjoint(hop.gives)}
-        if any(not group.isdisjoint(hop.takes) for hop in outs):
+        if group in self._passed_within:
             return 0
         sources = {hop.source for hop in hops if not group.isdisjoint(hop.takes)}
-        targets = {hop.target for hop in outs}
+        targets = {hop.target for hop in hops if not group.isdisjoint(hop.gives)}
         return min((self.model.empty[a][b] for a in targets for b in sources), default=0)
 
     def _departure(self, hop: Hop) -> int:

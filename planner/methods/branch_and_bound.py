@@ -12,7 +12,9 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from planner.bounds.stations import QuickBound
+from planner.bounds.turnarounds import least_ends
 from planner.layout import NEVER, Hop
+from planner.options import Goal
 from planner.progress import Progress
 from planner.search import Search
 from planner.timetable import Timetable
@@ -32,7 +34,7 @@ class _Branch(NamedTuple):
     """A node that is not yet built: its parent, and one more move."""
 
     least: tuple[int, int, int]
-    """No plan below it has less excess of open waits, lateness and finish."""
+    """No plan below it has less excess of waits, lateness and cost."""
     promise: int
     number: int
     parent: _Node
@@ -52,6 +54,7 @@ class _Tree:
         self.seen: dict[tuple[tuple[Hop, ...], ...], list[tuple[int, ...]] | None] = {}
         """The times at which each state was reached; None for a deadlock."""
         self.numbers = count()
+        self.most_moves = sum(max(map(len, s.routes)) + 1 for s in self.model.samples)
         self.twin_before = {b: a for t in self.model.twins for a, b in pairwise(t)}
 
     def explore(self, until: float) -> None:
@@ -62,18 +65,18 @@ class _Tree:
         if not self._branch(root, until):
             return
         while depths := sorted(depth for depth, branches in self.depths.items() if branches):
-            for depth in range(depths[0], len(self.search.order) * 2):
+            for depth in range(depths[0], self.most_moves):
                 if (branch := self._best_at(depth)) is None:
                     continue
                 if not self._branch(self._child(branch.parent, branch.sample, branch.hop), until):
                     unexplored = [branch, *(b[0] for b in self.depths.values() if b)]
-                    finishes = [b.least[-1] for b in unexplored if b.least[:2] == (0, 0)]
-                    return self.search.prove(min([*finishes, self.search.score.finish]))
-        self.search.prove(self.search.score.finish)
+                    costs = [b.least[-1] for b in unexplored if b.least[:2] == (0, 0)]
+                    return self.search.prove(min([*costs, self.search.score.cost]))
+        self.search.prove(self.search.score.cost)
 
     def _to_beat(self) -> tuple[int, int, int]:
         score = self.search.score
-        return score.excess, sum(score.lateness), score.finish
+        return score.excess, sum(score.lateness), score.cost
 
     def _best_at(self, depth: int) -> _Branch | None:
         branches = self.depths[depth]
@@ -104,8 +107,9 @@ class _Tree:
         timetable, progress = parent.timetable.copy(), parent.progress.copy()
         timetable.add(sample, hop)
         progress.advance(sample, hop)
-        excess = timetable.wait(len(timetable.order) - 1) * hop.open - self.model.max_wait
-        return _Node(timetable, progress, parent.excess + max(0, excess))
+        return _Node(
+            timetable, progress, parent.excess + timetable.excess(len(timetable.order) - 1)
+        )
 
     def _rate(self, node: _Node) -> tuple[tuple[int, int, int], int] | None:
         """The node's bound and promise, or None if it can be cut."""
@@ -115,8 +119,12 @@ class _Tree:
             for sample, hops in enumerate(ahead)
             if hops
         }
-        finishes = timetable.finishes()
-        if node.excess > self.search.score.excess or self._is_outdone(node, pick_ups, finishes):
+        model, finishes, ends = self.model, timetable.finishes(), timetable.ends()
+        for sample in pick_ups:
+            ends[sample] = 0
+        turnarounds = model.turnarounds(ends)
+        past = (*finishes, turnarounds, model.lateness(ends))
+        if node.excess > self.search.score.excess or self._is_outdone(node, pick_ups, past):
             return None
         now = max(finishes)
 
@@ -127,11 +135,18 @@ class _Tree:
             return self.bounds.finish(now, own) if own else now if rank is None else finishes[rank]
 
         lateness = sum(max(0, finish(rank) - due) for rank, due in enumerate(self.objective.dues))
-        least = node.excess, lateness, finish(self.objective.rank)
+        if model.options.goal == Goal.TURNAROUND:
+            turnarounds += least_ends(
+                self.bounds, {s: (ahead[s], at) for s, at in pick_ups.items()}
+            )
+            for sample, at in pick_ups.items():
+                ends[sample] = at + min(hop.rest for hop in ahead[sample])
+            lateness += model.lateness(ends)
+        least = node.excess, lateness, turnarounds + model.weights.end * finish(self.objective.rank)
         promise = now + sum(at + ahead[s][0].rest for s, at in pick_ups.items()) // len(ahead)
         return (least, promise) if least < self._to_beat() else None
 
-    def _is_outdone(self, node: _Node, pick_ups: dict[int, int], finishes: list[int]) -> bool:
+    def _is_outdone(self, node: _Node, pick_ups: dict[int, int], past: tuple[int, ...]) -> bool:
         """The node is a deadlock, or its state was reached before with nothing later."""
         ahead = tuple(node.progress.ahead)
         if ahead not in self.seen:
@@ -139,10 +154,10 @@ class _Tree:
         earlier = self.seen[ahead]
         if earlier is None:
             return True
-        # The limit can still put an open bottle's past off, so its times do not tell all.
-        if self.model.max_wait != NEVER and any(ahead[sample][0].open for sample in pick_ups):
+        # A limit on a wait can still put a bottle's past off, so its times do not tell all.
+        if any(hop.max_wait < NEVER for sample in pick_ups for hop in ahead[sample]):
             return False
-        times = (node.excess, *pick_ups.values(), *finishes)
+        times = (node.excess, *pick_ups.values(), *past)
         if any(all(map(operator.le, other, times)) for other in earlier):
             return True
         earlier[:] = [other for other in earlier if not all(map(operator.le, times, other))]

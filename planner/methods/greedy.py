@@ -1,7 +1,7 @@
 """Greedy reservation: each sample in turn gets its earliest times among those already given."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from planner.methods.reservations import Reservations
 from planner.model import Model, Order
@@ -31,20 +31,34 @@ def line_up(model: Model, order: GreedyOrder) -> list[int]:
     return sorted(range(len(model.samples)), key=keys[order])
 
 
+def lines_for_turnaround(model: Model) -> list[list[int]]:
+    """The most weight for the least time first. Where samples are due, also the soonest first."""
+
+    def seconds_for_weight(sample: int) -> float:
+        return min(hop.rest for hop in model.first[sample]) / model.weights.samples[sample]
+
+    quickest = sorted(range(len(model.samples)), key=seconds_for_weight)
+    soonest = sorted(quickest, key=model.due.__getitem__)
+    return [quickest] if soonest == quickest else [quickest, soonest]
+
+
+def by_class(model: Model, line: Iterable[int]) -> list[int]:
+    return sorted(line, key=model.rank.__getitem__)
+
+
 def complete(model: Model, begun: Order, line: Sequence[int], kept: int = 0) -> Order:
     """Fit in what `begun` leaves undone, after its first `kept` moves.
 
-    Open bottles go first, then the urgency classes, each in the order of `line`.
+    Bottles that are open or whose wait is limited go first, then the others in the order of `line`.
     """
     if ends_in_the_way(model):
         return begun + untangle(model, Progress(model, begun))
     book = Reservations(model, begun, kept)
     progress = book.progress
-    waiting = sorted(line, key=model.rank.__getitem__)
+    waiting = list(line)
     while waiting := [sample for sample in waiting if progress.ahead[sample]]:
-        opened = [sample for sample in waiting if progress.ahead[sample][0].open]
-        opened.sort(key=model.ready.__getitem__)
-        sample = _next_to_go(progress, opened or waiting)
+        pressed = sorted(filter(progress.is_pressed, waiting), key=model.ready.__getitem__)
+        sample = _next_to_go(progress, pressed or waiting)
         if sample is None:
             book.append(*untangle(model, progress)[0])
         else:

@@ -23,7 +23,6 @@ class _Slot(NamedTuple):
 
 @dataclass(slots=True)
 class _Attempt:
-    max_wait: int
     first_route_only: bool
     failed: set[tuple[Hop, int, int, int]] = field(default_factory=set)
 
@@ -52,6 +51,7 @@ class Reservations:
         """Give the rest of the sample its earliest times. It must have a way out."""
         hops, ready = self.progress.ahead[sample], self._ready[sample]
         fresh = hops is self.model.first[sample] and not self.progress.in_the_way(sample)
+        fresh &= not self.progress.is_pressed(sample)
         gap = self._kept
         if hops is not self.model.first[sample]:
             gap = max(gap, 1 + max(n for n, (s, _) in enumerate(self.order) if s == sample))
@@ -64,25 +64,22 @@ class Reservations:
 
         for pool in hops[0].holds:
             self._shift(pool, gap, 1)
-        slots, max_wait = self._find_slots(hops, gap, earliest)
+        slots = self._find_slots(hops, gap, earliest)
         for pool in hops[0].holds:
             self._shift(pool, gap, -1)
 
-        starts = _starts_within(slots, max_wait)
+        starts = _starts_within(slots)
         for booked, (slot, start) in enumerate(zip(slots, starts, strict=True)):
             self._book(sample, slot.hop, slot.gap + booked, start)
         if fresh:
             self._twin_began[hops] = ready, starts[0]
 
-    def _find_slots(self, hops: tuple[Hop, ...], gap: int, ready: int) -> tuple[list[_Slot], int]:
-        """By the first route if it can. An open bottle that is already late goes when it can."""
-        limit = self.model.max_wait
-        attempts = [(limit, ready + limit), (limit, NEVER)] if hops[0].open else [(limit, NEVER)]
-        for max_wait, latest in attempts:
+    def _find_slots(self, hops: tuple[Hop, ...], gap: int, ready: int) -> list[_Slot]:
+        """By the first route if it can. A bottle that is already late goes when it can."""
+        for last_ready in (ready, NEVER):
             for first_route_only in (True, False):
-                attempt = _Attempt(max_wait, first_route_only)
-                if slots := self._fit(hops, gap, ready, latest, (), attempt):
-                    return slots, max_wait
+                if slots := self._fit(hops, gap, ready, last_ready, (), _Attempt(first_route_only)):
+                    return slots
         raise AssertionError("a sample with a way out fits after the last move")
 
     def _fit(
@@ -90,17 +87,18 @@ class Reservations:
         hops: tuple[Hop, ...],
         from_gap: int,
         ready: int,
-        latest: int,
+        last_ready: int,
         held: tuple[int, ...],
         attempt: _Attempt,
     ) -> list[_Slot] | None:
-        """The earliest slots for a bottle that must be picked up between `ready` and `latest`."""
+        """The earliest slots for a bottle whose task can end from `ready` to `last_ready`."""
         levels, count = self._levels, len(self.order)
         first_gap = bisect_left(self._starts, ready, from_gap)
         if any(min(levels[pool][from_gap : first_gap + 1]) < 1 for pool in held):
             return None
         if attempt.first_route_only:
             hops = tuple(hop for hop in hops if hop.choice == hops[0].choice)
+        latest = last_ready + max(hop.max_wait for hop in hops)
         for gap in range(first_gap, count + 1):
             self._gaps_tried += 1
             for pool in held:
@@ -110,7 +108,7 @@ class Reservations:
             if begin > latest:
                 return None
             for hop in hops:
-                end = min(latest, self._last_start(gap, hop))
+                end = min(last_ready + hop.max_wait, self._last_start(gap, hop))
                 if begin > end or not self._has_room(hop, gap):
                     continue
                 slot = _Slot(hop, gap, begin)
@@ -124,13 +122,14 @@ class Reservations:
         self, slot: _Slot, last_start: int, held: tuple[int, ...], attempt: _Attempt
     ) -> list[_Slot] | None:
         hop, busy = slot.hop, slot.hop.carry + slot.hop.task
-        latest = min(NEVER, last_start + busy + attempt.max_wait) if hop.next[0].open else NEVER
-        key = (*slot, latest)
+        limited = any(after.max_wait < NEVER for after in hop.next)
+        last_ready = min(NEVER, last_start + busy) if limited else NEVER
+        key = (*slot, last_ready)
         if key in attempt.failed:
             return None
         attempt.failed.add(key)
         held = (*(pool for pool in held if pool not in hop.gives), *hop.takes)
-        return self._fit(hop.next, slot.gap, slot.earliest + busy, latest, held, attempt)
+        return self._fit(hop.next, slot.gap, slot.earliest + busy, last_ready, held, attempt)
 
     def _has_room(self, hop: Hop, gap: int) -> bool:
         levels = self._levels
@@ -169,12 +168,11 @@ class Reservations:
         levels[from_gap:] = [level + change for level in levels[from_gap:]]
 
 
-def _starts_within(slots: list[_Slot], max_wait: int) -> list[int]:
-    """The earliest starts, put off where the open wait that follows would be too long."""
+def _starts_within(slots: list[_Slot]) -> list[int]:
+    """The earliest starts, put off where the wait that follows would be too long."""
     starts = [slot.earliest for slot in slots]
     for later in range(len(slots) - 1, 0, -1):
-        if slots[later].hop.open:
-            hop = slots[later - 1].hop
-            needed = starts[later] - max_wait - hop.task - hop.carry
-            starts[later - 1] = max(starts[later - 1], needed)
+        hop = slots[later - 1].hop
+        needed = starts[later] - slots[later].hop.max_wait - hop.task - hop.carry
+        starts[later - 1] = max(starts[later - 1], needed)
     return starts

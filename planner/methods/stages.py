@@ -4,7 +4,7 @@ from planner.bounds.relaxations import bound_by_bottleneck, bound_linearly
 from planner.methods.anneal import annealing
 from planner.methods.branch_and_bound import branch_and_bound
 from planner.methods.cpsat.solving import MAX_WHOLE, cpsat, solve_whole, solve_windows
-from planner.options import Method, Urgency
+from planner.options import Goal, Method, Urgency
 from planner.search import Improver, Search, share
 from planner.untangling import ends_in_the_way
 from planner.urgency import set_dues
@@ -23,7 +23,7 @@ def improve(search: Search, until: float) -> None:
     options, by_line = search.model.options, _line_decides(search)
     search.run("linear bounds", bound_linearly, share(0.3, until))
     exact: dict[Method, Improver] = {Method.BRANCH_AND_BOUND: branch_and_bound, Method.CPSAT: cpsat}
-    if options.urgency == Urgency.PRIORITY:
+    if options.urgency == Urgency.PRIORITY and options.goal == Goal.MAKESPAN:
         set_dues(search, exact.get(options.method, _anneal_until_settled), until)
     if options.method in exact:
         _unless_solved(search, options.method.value, exact[options.method], until)
@@ -73,6 +73,8 @@ def _line_decides(search: Search) -> bool:
     model = search.model
     return (
         model.ranks == 1
+        and model.options.goal == Goal.MAKESPAN
+        and not model.is_limited
         and not search.objective.frozen
         and search.arm_has_time_to_spare
         and any(hop.task for _, hop in search.order)

@@ -4,12 +4,13 @@ import json
 import random
 from dataclasses import replace
 from importlib.resources import files
-from itertools import pairwise, product
+from itertools import pairwise, permutations, product
 from pathlib import Path
 
 from hypothesis import strategies as st
 
 from planner import (
+    Goal,
     GreedyOrder,
     Leg,
     Link,
@@ -23,11 +24,12 @@ from planner import (
     Urgency,
     check,
     first_plan,
+    route_of,
 )
 from planner.bounds.stations import quick_bound
 from planner.first import first_order
 from planner.model import Model
-from planner.objective import Objective
+from planner.objective import Objective, goal_value
 from planner.search import Search
 from supervisor.cell.file import sicp
 from supervisor.cell.problem import flow_problem
@@ -127,41 +129,85 @@ def random_problem(seed, most_samples=5):
     return Problem(stations, tuple(links), tuple(samples))
 
 
-def after(problem, moves, delay=0):
-    """The problem that is left when these moves are made, and the arm has then stood still."""
+def random_lab(seed, most_samples=5):
+    """Treatments with windows, steps in any order or left out, stations that are visited again,
+    several open periods, and routes that differ in nothing but their times. Some samples are due.
+    """
+    chance, cell = random.Random(seed), random_problem(seed, most_samples)
+
+    def step():
+        stations = tuple(chance.sample(["m0", "m1", "m2", "shelf"], chance.randint(2, 3)))
+        max_wait = chance.choice([None, None, 0, 25])
+        return Step(stations, chance.choice([0, 7, 30, 80]), max_wait=max_wait)
+
+    def stage():
+        steps = [step() for _ in range(chance.choice([1, 1, 2, 3]))]
+        orders = [*permutations(steps), *[(step(),)] * (chance.random() < 0.4)]
+        return [(UNCAP, *order, RECAP) for order in orders] if chance.random() < 0.5 else orders
+
+    def routes():
+        stages = [stage(), *[[(step(),)], stage()] * (chance.random() < 0.3)]
+        return tuple(sum(parts, ()) for parts in product(*stages))
+
+    kinds = [routes() for _ in range(3)]
+    samples = [
+        replace(
+            sample,
+            routes=chance.choice(kinds),
+            registered=-chance.choice([0, 50, 9000]),
+            due=chance.choice([None, None, 100, 400]),
+        )
+        for sample in cell.samples
+    ]
+    while len(samples) > 1 and sum(len(s.routes[0]) + 1 for s in samples) > 4 * most_samples:
+        samples.pop()
+    return replace(cell, samples=tuple(samples))
+
+
+def random_cell(seed, most_samples=5):
+    return (random_lab if seed // 2 % 2 else random_problem)(seed, most_samples)
+
+
+def after(problem, plan, made, delay=0):
+    """The problem that is left when so many moves are made, and the arm has then stood still."""
+    moves = plan.moves[:made]
     now = moves[-1].end + delay if moves else delay
     samples = {sample.code: sample for sample in problem.samples}
     ended = []
-    for move in moves:
+    for number, move in enumerate(moves):
         sample = samples[move.sample]
         if not sample.started:
             _count_departure(samples, sample)
-        onward = [route for route in sample.routes if route and move.target in route[0].stations]
-        if not onward:
+        taken = sample.routes[route_of(sample, plan.moves[number:])]
+        if not taken:
             ended.append(samples.pop(move.sample).target)
             continue
-        step = onward[0][0]
+        step = taken[0]
         samples[move.sample] = replace(
             sample,
             source=move.target,
-            routes=tuple(route[1:] for route in onward if route[0] == step),
+            routes=tuple(route[1:] for route in sample.routes if route[:1] == (step,)),
             ready=move.end + step.seconds,
             cap_at={"off": move.target, "on": None, None: sample.cap_at}[step.cap],
             started=True,
             turn=0,
+            max_wait=step.max_wait,
         )
     stations = tuple(
         replace(s, capacity=s.capacity - ended.count(s.name)) if isinstance(s.capacity, int) else s
         for s in problem.stations
     )
-    left = tuple(replace(sample, ready=sample.ready - now) for sample in samples.values())
+    left = tuple(
+        replace(s, ready=s.ready - now, registered=s.registered - now, due=s.due and s.due - now)
+        for s in samples.values()
+    )
     return Problem(stations, problem.links, left, moves[-1].target if moves else problem.arm_at)
 
 
 def mid_run(seed, options, most_samples):
-    problem = random_problem(seed, most_samples)
-    moves = first_plan(problem, options).moves
-    return after(problem, moves[: random.Random(seed).randrange(len(moves)) * (seed % 2)])
+    problem = random_cell(seed, most_samples)
+    plan = first_plan(problem, options)
+    return after(problem, plan, random.Random(seed).randrange(len(plan.moves)) * (seed % 2))
 
 
 def _count_departure(samples, leaving):
@@ -177,10 +223,11 @@ def checked(problem, plan, options):
         plan.moves,
         timing=options.timing,
         strict_urgency=options.urgency == Urgency.STRICT,
+        overruns=plan.overruns,
     )
-    limit = options.max_open_wait
-    late = {stay.sample for stay in figures.stays if limit is not None and stay.open_wait > limit}
-    assert late == set(plan.overruns)
+    limits = options.max_open_wait, options.max_handover
+    assert {stay.sample for stay in figures.stays if stay.excess(*limits)} == set(plan.overruns)
+    assert plan.goal_bound <= plan.goal_value == goal_value(problem, figures, options)
     assert plan.lower_bound <= plan.makespan == figures.makespan
     return figures
 
@@ -206,4 +253,6 @@ any_options = st.builds(
     timing=st.sampled_from(Timing),
     urgency=st.sampled_from(Urgency),
     max_open_wait=st.sampled_from([None, 0, 15, 60]),
+    goal=st.sampled_from(Goal),
+    max_handover=st.sampled_from([None, 0, 10]),
 )

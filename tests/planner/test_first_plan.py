@@ -17,7 +17,7 @@ from tests.planner.cells import (
     closed,
     example,
     opened,
-    random_problem,
+    random_cell,
 )
 
 MONDAY = example("monday")
@@ -31,12 +31,12 @@ def without(legs, code):
 @settings(derandomize=True, deadline=None, max_examples=200)
 @given(st.integers(0, 10**6), any_options, st.sampled_from([0, 40]))
 def test_is_valid_from_any_state_with_any_hint(seed, options, delay):
-    chance, problem = random.Random(seed), random_problem(seed, 9)
+    chance, problem = random.Random(seed), random_cell(seed, 9)
     plan = first_plan(problem, options)
     checked(problem, plan, options)
     assert not plan.overruns
     made = chance.randrange(len(plan.moves))
-    problem, rest = after(problem, plan.moves[:made], delay), plan.legs[made:]
+    problem, rest = after(problem, plan, made, delay), plan.legs[made:]
     holed = [leg for leg in rest if chance.random() < 0.8]
     for hint in ((), rest, plan.legs, holed, chance.sample(rest, len(rest))):
         checked(problem, first_plan(problem, options, hint), options)
@@ -90,7 +90,7 @@ def test_an_urgent_arrival_goes_early_but_after_the_first_moves():
 
 @pytest.mark.parametrize("made", range(20, 200, 30))
 def test_work_is_planned_around_a_station_out_of_service(made):
-    problem = after(MONDAY, PLAN.moves[:made])
+    problem = after(MONDAY, PLAN, made)
     stations = tuple(Station("pump2", 0) if s.name == "pump2" else s for s in problem.stations)
     problem = replace(problem, stations=stations)
     plan = first_plan(problem, Options(), PLAN.legs[made:])

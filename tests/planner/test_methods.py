@@ -8,7 +8,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner import GreedyOrder, Method, Options, Timing, Urgency, check, first_plan, solve
+from planner import (
+    GreedyOrder,
+    Method,
+    Options,
+    ProblemError,
+    Timing,
+    Urgency,
+    check,
+    first_plan,
+    solve,
+)
 from tests.planner.cells import (
     any_options,
     bench,
@@ -72,8 +82,13 @@ def test_every_method_gives_a_valid_plan_from_any_state(seed, options):
     problem = mid_run(seed, options, 7)
     for method in set(Method) - {Method.LEGACY}:
         checked(problem, solve(problem, replace(options, method=method, seconds=0.04)), options)
-    legacy = solve(problem, replace(options, method=Method.LEGACY))
-    assert check(problem, legacy.moves, timing=options.timing).makespan >= legacy.lower_bound
+    try:
+        legacy = solve(problem, replace(options, method=Method.LEGACY))
+    except ProblemError as refusal:
+        assert "cannot keep a step's longest wait" in str(refusal)
+    else:
+        figures = check(problem, legacy.moves, timing=options.timing, overruns=legacy.overruns)
+        assert figures.makespan >= legacy.lower_bound and legacy.goal_value >= legacy.goal_bound
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
@@ -87,8 +102,9 @@ def test_the_exact_methods_agree_and_no_bound_is_above_them(seed, options):
     for plan in exact:
         checked(problem, plan, options)
     if not first_plan(problem, options).overruns:
-        assert exact[0].makespan == exact[1].makespan
-        assert exact[0].optimal and exact[1].optimal
+        assert exact[0].goal_value == exact[1].goal_value
+        if not checked(problem, exact[0], options).lateness:
+            assert exact[0].goal_gap == exact[1].goal_gap == 0
 
 
 def test_moves_that_take_no_time_still_cannot_swap_two_bottles():

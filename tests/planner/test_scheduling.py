@@ -68,6 +68,6 @@ def test_the_rest_of_an_order_keeps_its_times_as_the_moves_are_made(seed, limit)
     plan = schedule(problem, heedless.legs, options)
     checked(problem, plan, options)
     for made in range(1, len(plan.moves), 3):
-        rest = schedule(after(problem, plan.moves[:made]), plan.legs[made:], options)
+        rest = schedule(after(problem, plan, made), plan.legs[made:], options)
         now = plan.moves[made - 1].end
         assert [now + start for start in starts(rest)] == starts(plan)[made:]

@@ -33,7 +33,7 @@ GREEDY = first_plan(NINE, Options())
 def test_a_round_keeps_the_frozen_moves_and_is_never_worse(seed, options, frozen, delay):
     problem, options = random_problem(seed, 8), replace(options, seconds=0.05)
     plan = first_plan(problem, options)
-    problem, hint = after(problem, plan.moves[:1], delay), plan.legs[1:]
+    problem, hint = after(problem, plan, 1, delay), plan.legs[1:]
     result = solve(problem, options, hint, frozen=frozen)
     checked(problem, result, options)
     assert result.legs[:frozen] == hint[:frozen]

@@ -39,6 +39,7 @@ WAIT_WEIGHT, WAIT_WEIGHT_WITHOUT_LIMIT = 0.015, 0.001
 SLICE = 0.02
 """The most seconds for which a kernel should run between looks at the clock."""
 FEWEST_STEPS = 16
+P = 0.5, 20, 10, 5
 
 
 def compile_kernels(with_line: bool) -> None:
@@ -62,7 +63,7 @@ def anneal(search: Search, until: float) -> None:
     limited = search.model.options.max_open_wait is not None and search.objective.rank is None
     wait_weight = WAIT_WEIGHT if limited else WAIT_WEIGHT_WITHOUT_LIMIT
     temperatures = [(first * scale, COLD * scale) for first in firsts]
-    _walk_orders(search, until, temperatures, wait_weight, good_enough=search.bound)
+    _walk_orders(search, until, temperatures, wait_weight, good_enough=search.cost_bound)
 
 
 def shorten_open_waits(search: Search, until: float) -> None:
@@ -96,14 +97,15 @@ def _walk_orders(
         _adapt_weight(walk, "excess")
         if walk is walks[0]:  # under very tight dues, a walk that always keeps them does better
             _adapt_weight(walk, "lateness")
-        excess, lateness, finish, _ = walk["best_cost"][0].item()
-        return bool(excess == lateness == 0 and finish <= good_enough)
+        excess, lateness, total, _, _ = walk["best_cost"][0].item()
+        return bool(excess == lateness == 0 and total + ages <= good_enough)
 
-    tables = Tables(search.model, search.order)
+    tables, ages = Tables(search.model), search.model.turnarounds([0] * len(search.model.samples))
     walks = [tables.walk(search.order, search.objective, seed) for seed in _seeds(search)]
     for walk in walks:
         walk["excess_weight"] = walk["lateness_weight"] = FORBIDDING_WEIGHT
         walk["wait_weight"] = wait_weight
+        walk["p0"], walk["p1"], walk["p2"], walk["p3"] = P
     _run_together(
         [partial(advance, *each) for each in zip(walks, temperatures, strict=True)], until
     )

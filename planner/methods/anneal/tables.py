@@ -12,88 +12,116 @@ from planner.objective import Objective
 
 
 class Tables:
-    """Numbers the hops. A sample keeps the number of moves that it has in `order`."""
+    """Numbers the hops. Rests pad every route of a sample to the same number of turns."""
 
-    def __init__(self, model: Model, order: Order) -> None:
+    def __init__(self, model: Model) -> None:
         self.model = model
-        self.moves_of = np.bincount([s for s, _ in order], minlength=len(model.samples)).tolist()
-        self.listed: Order = []
+        self._listed: list[tuple[int, Hop | None]] = []
         self._forks: dict[tuple[int, tuple[Hop, ...], int], int] = {}
         self._rows: list[tuple[Any, ...]] = []
+        self._next_forks: list[int] = []
         self._needs: list[tuple[int, int]] = []
-        self._lengths = cache(self._find_lengths)
-        ends = np.cumsum(self.moves_of).tolist()
-        self._slots = [(end - count, end) for end, count in zip(ends, self.moves_of, strict=True)]
-        self._first = [self._fork(s, hops, self.moves_of[s]) for s, hops in enumerate(model.first)]
+        self._turns = cache(self._most_moves)
+        turns = [self._turns(hops) for hops in model.first]
+        ends = np.cumsum(turns).tolist()
+        self._slots = [(end - count, end) for end, count in zip(ends, turns, strict=True)]
+        self._first = [self._fork(s, hops, turns[s]) for s, hops in enumerate(model.first)]
 
     def walk(self, order: Order, objective: Objective, seed: int) -> Record:
         """A walk that stands at this order, in an array of one."""
-        model = self.model
+        model, weights = self.model, self.model.weights
         dues = [*objective.dues, *[NEVER] * model.ranks]
         twins = {sample: group[0] for group in model.twins for sample in group}
+        numbers = self._numbers(order)
         arrays: dict[str, Any] = {
             "hops": self._rows,
             "needs": self._needs,
-            "samples": [(*slots, twins[sample]) for sample, slots in enumerate(self._slots)],
-            "classes": [(dues[rank], objective.counts(rank), 0, 0) for rank in range(model.ranks)],
-            "order": [len(self.listed), *self._numbers(order)],
-            "times": [(model.arm_free, 0, 0, 0)],
-            "chosen": range(len(self.listed)),
+            "samples": [(*slots, twins[s], model.rank[s]) for s, slots in enumerate(self._slots)],
+            "classes": [(dues[rank], objective.counts(rank), 0) for rank in range(model.ranks)],
+            "order": [len(self._rows), *numbers],
+            "chosen": range(len(self._rows)),
             "levels": [*model.levels, *[2**30] * (TAKES + GIVES)],
             "bottles": list(zip(model.ready, self._first, strict=True)),
         }
-        arrays |= {f"trial_{name}": arrays[name] for name in ("order", "times", "bottles")}
+        arrays |= {f"trial_{name}": arrays[name] for name in ("order", "bottles")}
         walks = np.zeros(1, WALK)
         for name, values in arrays.items():
             walks[name][0, : len(values)] = np.array(values, WALK[name].base)
-        walks["hops"]["target"][0, len(self.listed)] = model.arm_at
+        walks["hops"]["target"][0, len(self._rows)] = model.arm_at
+        for times in (walks["times"], walks["trial_times"]):
+            times["start"][0, 0] = times["arm_free"][0, 0] = model.arm_free
+            times["arm_at"][0, 0], times["earliest_pulled"][0, 1] = model.arm_at, 1
         walks["empty"][0, : len(model.empty), : len(model.empty)] = model.empty
-        walks["end"], walks["counter_count"] = len(order) + 1, len(arrays["levels"])
+        walks["end"], walks["counter_count"] = len(numbers) + 1, len(arrays["levels"])
         walks["sample_count"], walks["class_count"] = len(model.samples), model.ranks
-        walks["seed"], walks["max_wait"], walks["frozen"] = seed, model.max_wait, objective.frozen
+        walks["end_weight"] = weights.end
+        walks["per_weight"] = 1 / (sum(weights.samples) + weights.end)
+        walks["seed"], walks["frozen"] = seed, self._turns_before(numbers, objective.frozen)
         walks["best_cost"]["excess"], walks["cursor"] = NEVER, 1
         return walks
 
     def best_order(self, walks: Record) -> Order:
-        return [self.listed[hop] for hop in walks["best_order"][0, 1 : walks["end"][0]].tolist()]
+        turns = (self._listed[hop] for hop in walks["best_order"][0, 1 : walks["end"][0]].tolist())
+        return [(sample, hop) for sample, hop in turns if hop]
 
     def _numbers(self, order: Order) -> list[int]:
+        """A sample's rests come straight before its next move."""
         forks, numbers = list(self._first), []
-        next_fork = np.array(self._rows, HOP)["next_fork"].tolist()
-        for move in order:
-            numbers.append(self.listed.index(move, forks[move[0]]))
-            forks[move[0]] = next_fork[numbers[-1]]
+        for sample, hop in order:
+            while self._listed[forks[sample]][1] is None:
+                numbers.append(forks[sample])
+                forks[sample] = self._next_forks[numbers[-1]]
+            numbers.append(self._listed.index((sample, hop), forks[sample]))
+            forks[sample] = self._next_forks[numbers[-1]]
         return numbers
 
-    def _find_lengths(self, hop: Hop) -> set[int]:
-        return {1 + rest for after in hop.next for rest in self._lengths(after)} or {1}
+    def _turns_before(self, numbers: list[int], moves: int) -> int:
+        return [0, *(n for n, number in enumerate(numbers, 1) if self._listed[number][1])][moves]
+
+    def _most_moves(self, hops: tuple[Hop, ...]) -> int:
+        return max((1 + self._turns(hop.next) for hop in hops), default=0)
 
     def _fork(self, sample: int, hops: tuple[Hop, ...], left: int) -> int:
-        """List, side by side, those of the hops that can finish the sample in `left` moves."""
+        """List the hops side by side or, if more turns are left than they can use, a rest."""
         if (sample, hops, left) not in self._forks:
-            fitting = [hop for hop in hops if left in self._lengths(hop)]
-            onward = [self._fork(sample, hop.next, left - 1) if hop.next else 0 for hop in fitting]
-            fork = self._forks[sample, hops, left] = len(self.listed)
-            spare = tuple(range(len(self.model.levels), len(self.model.levels) + TAKES + GIVES))
-            for hop, next_fork in zip(fitting, onward, strict=True):
-                self.listed.append((sample, hop))
-                self._needs += hop.needs
-                fields = {
-                    "carry": hop.carry,
-                    "busy": hop.carry + hop.task,
-                    "sample": sample,
-                    "rank": self.model.rank[sample],
-                    "source": hop.source,
-                    "target": hop.target,
-                    "open": hop.open,
+            choices = [None] if left > self._turns(hops) else hops
+            ahead = [hop.next if hop else hops for hop in choices]
+            onward = [self._fork(sample, each, left - 1) if each else 0 for each in ahead]
+            fork = self._forks[sample, hops, left] = len(self._rows)
+            for hop, next_fork in zip(choices, onward, strict=True):
+                self._listed.append((sample, hop))
+                self._next_forks.append(next_fork)
+                fields = self._fields(sample, hop) | {
                     "slot": self._slots[sample][1] - left,
                     "fork": fork,
-                    "other": fork + (len(self.listed) - fork) % len(fitting),
+                    "other": fork + (len(self._listed) - fork) % len(choices),
                     "next_fork": next_fork,
-                    "takes": hop.takes + spare[len(hop.takes) : TAKES],
-                    "gives": hop.gives + spare[TAKES + len(hop.gives) :],
-                    "first_need": len(self._needs) - len(hop.needs),
-                    "end_need": len(self._needs),
                 }
-                self._rows.append(tuple(fields[name] for name in HOP.names or ()))
+                self._rows.append(tuple(fields.get(name, 0) for name in HOP.names or ()))
         return self._forks[sample, hops, left]
+
+    def _fields(self, sample: int, hop: Hop | None) -> dict[str, Any]:
+        model = self.model
+        spare = tuple(range(len(model.levels), len(model.levels) + TAKES + GIVES))
+        takes, gives = (hop.takes, hop.gives) if hop else ((), ())
+        fields = {
+            "sample": sample,
+            "rank": model.rank[sample],
+            "takes": takes + spare[len(takes) : TAKES],
+            "gives": gives + spare[TAKES + len(gives) :],
+        }
+        if hop is None:
+            return fields | {"is_rest": True, "max_wait": NEVER, "due": NEVER}
+        self._needs += hop.needs
+        return fields | {
+            "carry": hop.carry,
+            "busy": hop.carry + hop.task,
+            "max_wait": hop.max_wait,
+            "due": NEVER if hop.next else model.due[sample],
+            "weight": 0 if hop.next else model.weights.samples[sample],
+            "source": hop.source,
+            "target": hop.target,
+            "open": hop.open,
+            "first_need": len(self._needs) - len(hop.needs),
+            "end_need": len(self._needs),
+        }

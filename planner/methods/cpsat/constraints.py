@@ -30,19 +30,23 @@ def wait_for_tasks(v: Variables) -> None:
             v.cp.add(visit.next[0].start >= visit.start + busy).only_enforce_if(visit.made)
 
 
-def limit_open_waits(v: Variables, overruns: Mapping[int, int]) -> None:
-    """A sample that is already over the limit may keep its longest wait."""
-    if v.model.max_wait == NEVER:
-        return
+def limit_waits(v: Variables, excesses: Mapping[Visit, int]) -> None:
+    """A wait that is already over its limit may stay as far over."""
+
+    def longest(visit: Visit) -> int:
+        return visit.hop.max_wait + excesses.get(visit, 0)
+
     for sample, fork in enumerate(v.first):
-        if fork[0].hop.open:
-            limit = v.model.ready[sample] + overruns.get(sample, v.model.max_wait)
-            v.cp.add(fork[0].start < (limit + 1) * v.ticks)
+        for visit in fork:
+            if visit.hop.max_wait < NEVER:
+                within = visit.start < (v.model.ready[sample] + longest(visit) + 1) * v.ticks
+                v.cp.add(within).only_enforce_if(visit.made)
     for visit in v.visits:
-        if visit.next and visit.next[0].hop.open:
-            limit = visit.hop.carry + visit.hop.task + overruns.get(visit.sample, v.model.max_wait)
-            within = visit.next[0].start < visit.start + (limit + 1) * v.ticks
-            v.cp.add(within).only_enforce_if(visit.made)
+        for after in visit.next:
+            if after.hop.max_wait < NEVER:
+                limit = visit.hop.carry + visit.hop.task + longest(after)
+                within = after.start < visit.start + (limit + 1) * v.ticks
+                v.cp.add(within).only_enforce_if(visit.made, after.made)
 
 
 def share_the_arm(v: Variables) -> None:

@@ -7,9 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 from ortools.sat.python import cp_model
 
+from planner.layout import NEVER
 from planner.methods.cpsat import constraints
 from planner.methods.cpsat.variables import Variables, Visit
 from planner.model import Order
+from planner.options import Goal
 from planner.search import CORES, Search
 from planner.timetable import Timetable
 
@@ -30,14 +32,18 @@ def cpsat(search: Search, until: float) -> None:
 
 def solve_whole(search: Search, until: float, hinted: bool = True) -> None:
     timetable = Timetable(search.model, search.order)
-    v, finish = _state(search, timetable, range(search.objective.frozen, len(search.order)))
-    v.cp.minimize(finish)
+    v, cost = _state(search, timetable, range(search.objective.frozen, len(search.order)))
+    v.cp.minimize(cost)
     if hinted:
         _hint(v, timetable)
-    solver = _solver(search, until)
-    if _run(solver, v) in SOLVED:
-        search.offer(_order(v, solver))
-        search.prove(math.ceil(solver.best_objective_bound - 1e-6))
+    solver, was_late = _solver(search, until), search.score.lateness[-1] > 0
+    if _run(solver, v) not in SOLVED:
+        return
+    search.offer(_order(v, solver))
+    if was_late and not search.score.lateness[-1]:
+        solve_whole(search, until)  # The model's horizon was a guess, so it has proved nothing.
+    else:
+        search.prove(math.ceil(solver.best_objective_bound * (1 - 1e-12) - 1e-6))
 
 
 def solve_windows(search: Search, until: float) -> None:
@@ -51,9 +57,9 @@ def solve_windows(search: Search, until: float) -> None:
     stating = SECONDS_TO_STATE_A_MOVE * len(order)
     while not search.is_solved and (now := time.monotonic()) + stating < until:
         timetable = Timetable(search.model, order)
-        v, finish = _state(search, timetable, range(begin, min(len(order), begin + width)))
+        v, cost = _state(search, timetable, range(begin, min(len(order), begin + width)))
         ahead = [visit.start for visit in v.after[:width]]
-        v.cp.minimize(finish * v.ticks * (2 * width) + sum(ahead))
+        v.cp.minimize(cost * v.ticks * (2 * width) + sum(ahead))
         _hint(v, timetable)
         starts = _starts(v, timetable)
         for visit in (*v.before, *v.after[width:]):
@@ -89,23 +95,23 @@ def _run(solver: cp_model.CpSolver, v: Variables) -> cp_model.CpSolverStatus:
 
 def _state(
     search: Search, timetable: Timetable, window: range
-) -> tuple[Variables, cp_model.IntVar]:
-    """The model, in which the timetable is a solution, and the finish that counts."""
+) -> tuple[Variables, cp_model.LinearExpr]:
+    """The model, in which the timetable is a solution, and what it should make small."""
     model, objective, finishes = search.model, search.objective, timetable.finishes()
+    last = _last_finish(search)
     # While one class is hurried, the others may have to end later than they do now.
     v = Variables(
-        model, timetable.order, window, max(finishes) * (1 if objective.rank is None else 2)
+        model, timetable.order, window, last if objective.rank is None else 2 * max(finishes)
     )
-    longest = dict(sorted(timetable.open_waits()))
     constraints.follow_one_route(v)
     constraints.wait_for_tasks(v)
-    constraints.limit_open_waits(v, {sample: longest[sample] for sample in timetable.overruns()})
+    constraints.limit_waits(v, {x: timetable.excess(move) for move, x in enumerate(v.current)})
     constraints.share_the_arm(v)
     constraints.share_positions_and_holders(v)
     constraints.wait_for_tallies(v)
     constraints.keep_twins_in_line(v)
 
-    finish = v.cp.new_int_var(min(search.bound, search.score.finish), search.score.finish, "")
+    finish = v.cp.new_int_var(min(search.bound, search.score.finish), last, "")
     for visit in v.visits:
         rank, end = model.rank[visit.sample], visit.start + visit.hop.rest * v.ticks
         if objective.counts(rank):
@@ -113,7 +119,33 @@ def _state(
         if rank < len(objective.dues) and not visit.next:
             due = max(objective.dues[rank], finishes[rank])
             v.cp.add(end < (due + 1) * v.ticks).only_enforce_if(visit.made)
-    return v, finish
+    if model.options.goal == Goal.MAKESPAN:
+        return v, finish
+    return v, _turnarounds(search, v, last) + model.weights.end * finish
+
+
+def _last_finish(search: Search) -> int:
+    """An order that finishes later costs more than the best. That may pay only if it is late."""
+    score = search.score
+    last = (score.cost - search.turnaround_bound) // search.model.weights.end
+    return max(last, 2 * score.finish) if score.lateness[-1] else last
+
+
+def _turnarounds(search: Search, v: Variables, last: int) -> cp_model.LinearExpr:
+    """By their weights. A second of lateness outweighs them all."""
+    model = v.model
+    ends = [v.cp.new_int_var(0, last, "") for _ in model.samples]
+    for visit in v.visits:
+        end = visit.start + visit.hop.rest * v.ticks
+        v.cp.add(end < (ends[visit.sample] + 1) * v.ticks).only_enforce_if(visit.made)
+    lateness = []
+    for out, due in zip(ends, model.due, strict=True):
+        if due < NEVER:
+            lateness.append(v.cp.new_int_var(0, search.score.lateness[-1], ""))
+            v.cp.add(lateness[-1] >= out - due)
+    weighted = cp_model.LinearExpr.weighted_sum(ends, model.weights.samples)
+    outweighing = (model.weights.unit + model.weights.end) * last + 1
+    return weighted + model.turnarounds([0] * len(ends)) + outweighing * sum(lateness)
 
 
 def _hint(v: Variables, timetable: Timetable) -> None:

@@ -26,6 +26,10 @@ def record(**fields: Any) -> np.dtype[Any]:
 HOP = record(
     carry=TIME,
     busy=TIME,  # the move and the task after it
+    max_wait=TIME,
+    due=TIME,  # of a sample's last hop; NEVER for the others
+    weight=NUMBER,  # of a sample's last hop; 0 for the others
+    is_rest=np.bool_,  # no move at all: it pads a route to the length of the sample's longest
     sample=INDEX,
     rank=INDEX,
     source=INDEX,
@@ -41,16 +45,27 @@ HOP = record(
     end_need=INDEX,
 )
 NEED = record(tally=INDEX, count=np.int32)
-SAMPLE = record(first_slot=NUMBER, end_slot=NUMBER, twins=NUMBER)
-CLASS = record(due=TIME, counts=np.bool_, finish=TIME, trial_finish=TIME)
+SAMPLE = record(first_slot=NUMBER, end_slot=NUMBER, twins=NUMBER, rank=NUMBER)
+CLASS = record(due=TIME, counts=np.bool_, trial_finish=TIME)
 BOTTLE = record(ready=TIME, fork=INDEX)
 TIMES = record(
     start=TIME,
     ready=TIME,  # when the task before the move ends
-    waits=TIME,  # open waits, up to and with this move
-    excess=TIME,  # the same, of what is above the limit
+    done=TIME,  # when the task after it does
+    arm_free=TIME,
+    floor=TIME,  # the start to which the next wait has pulled it
+    max_wait=TIME,  # the hop's, or more where that cannot be kept
+    # Sums, up to and with this move
+    waits=TIME,  # of open bottles
+    excess=TIME,
+    lateness=TIME,
+    ends=TIME,  # by their weights
+    arm_at=INDEX,
+    pulled=np.int32,  # the move that its wait has pulled, or else itself
+    earliest_pulled=np.int32,  # by this move or any later one
+    is_pulling=np.bool_,
 )
-COST = record(excess=TIME, lateness=TIME, finish=TIME, waits=TIME)
+COST = record(excess=TIME, lateness=TIME, total=TIME, ends=TIME, waits=TIME)
 
 # Moves are numbered from 1. Move 0 stands for whatever brought the arm to where it begins.
 WALK = record(
@@ -60,7 +75,12 @@ WALK = record(
     class_count=NUMBER,
     counter_count=NUMBER,
     frozen=NUMBER,
-    max_wait=TIME,
+    p0=np.float64,
+    p1=np.float64,
+    p2=np.float64,
+    p3=np.float64,
+    end_weight=NUMBER,
+    per_weight=np.float64,  # turns a total into seconds
     excess_weight=np.float64,
     lateness_weight=np.float64,
     wait_weight=np.float64,
@@ -79,6 +99,7 @@ WALK = record(
     order=(INDEX, MOVES),  # the hop of each move
     times=(TIMES, MOVES),
     tails=(TIME, MOVES),  # the least time from a move's start to the finish that counts
+    weight_after=(NUMBER, MOVES),  # of the samples that end after each move
     place=(NUMBER, MOVES),  # the move that fills each slot
     chosen=(INDEX, HOPS),  # the hop last taken at each fork
     levels=(np.int32, COUNTERS),

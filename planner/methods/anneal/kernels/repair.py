@@ -27,7 +27,7 @@ def begin_trial(walk: Record, begin: int) -> None:
         count(levels, hop, direction)
         bottle = bottles[hop.sample]
         bottle.fork = hop.next_fork if forward else hop.fork
-        bottle.ready = times[move].start + hop.busy if forward else times[move].ready
+        bottle.ready = times[move].done if forward else times[move].ready
         walk.cursor += direction
     for counter in range(walk.counter_count):
         walk.trial_levels[counter] = levels[counter]

@@ -13,13 +13,12 @@ from planner.methods.anneal.kernels.edits import (
 )
 from planner.methods.anneal.kernels.records import Record
 from planner.methods.anneal.kernels.repair import FAILED, begin_trial, repair
-from planner.methods.anneal.kernels.timing import measure_tails, put_off, time_moves
+from planner.methods.anneal.kernels.timing import look_ahead, time_trial
 
 STEPS_PER_FOCUS = 16
 """The focus creeps along the order, so that the cursor seldom has far to go."""
 SHIFT_PERCENT, TRADE_PERCENT, REROUTE_PERCENT = 70, 15, 20
 SHIFT_PATIENCE, SAMPLE_PATIENCE = 1, 4
-PUT_OFF_ROUNDS = 3
 
 
 @entry_point
@@ -32,10 +31,11 @@ def walk_on(walks: Record, steps: int, temperature: float) -> None:
             allowed = allowance(walk, temperature)
             limit = energy(walk, walk.cost) + allowed
             begin, end = propose(walk, allowed)
-        if begin < end and might_pass(walk, begin, end, limit):
-            begin = weigh(walk, begin, end, limit)
+        first = time_trial(walk, begin, end, limit) if begin < end else 0
+        if first:
+            add_up(walk, walk.trial_cost)
             if energy(walk, walk.trial_cost) <= limit:
-                accept(walk, begin, end)
+                accept(walk, first, end)
         if step % STEPS_PER_FOCUS == 0:
             walk.focus = max(walk.frozen + 1, (walk.focus + 1) % walk.end)
 
@@ -43,7 +43,7 @@ def walk_on(walks: Record, steps: int, temperature: float) -> None:
 @kernel
 def energy(walk: Record, cost: Record) -> float:
     penalty = walk.excess_weight * cost.excess + walk.lateness_weight * cost.lateness
-    return float(cost.finish + walk.wait_weight * cost.waits + penalty)
+    return float(cost.total * walk.per_weight + walk.wait_weight * cost.waits + penalty)
 
 
 @kernel
@@ -76,48 +76,20 @@ def propose(walk: Record, allowed: float) -> Stretch:
 
 
 @kernel
-def might_pass(walk: Record, begin: int, end: int, limit: float) -> bool:
-    """Time the changed moves and one more, whose old tail then tells how the day would end."""
-    for rank in range(walk.class_count):
-        each = walk.classes[rank]
-        each.trial_finish = each.finish
-    walk.trial_order[end] = walk.order[end]
-    time_moves(walk, begin, min(end + 1, walk.end), False)
-    if end == walk.end:
-        return True
-    new, old = walk.trial_times[end], walk.times[end]
-    waits = walk.cost.waits + new.waits - old.waits
-    return bool(new.start + walk.tails[end] + walk.wait_weight * waits <= limit)
-
-
-@kernel
-def weigh(walk: Record, begin: int, end: int, limit: float) -> int:
-    """Time the rest of the trial and fill in its cost. Returns the first move with new times."""
-    for move in range(end + 1, walk.end):
-        walk.trial_order[move] = walk.order[move]
-    cost, timed = walk.trial_cost, min(end + 1, walk.end)
-    for rounds in range(PUT_OFF_ROUNDS + 1):
-        time_moves(walk, timed, walk.end, rounds > 0)
-        add_up(walk, cost)
-        hopeless = energy(walk, cost) - walk.excess_weight * cost.excess > limit
-        if cost.excess == 0 or hopeless or rounds == PUT_OFF_ROUNDS:
-            break
-        timed = put_off(walk, begin)
-        if timed == NEVER:
-            break
-        begin = timed = min(begin, timed)
-        begin_trial(walk, begin)
-    return begin
-
-
-@kernel
 def add_up(walk: Record, cost: Record) -> None:
     last = walk.trial_times[walk.end - 1]
-    cost.excess, cost.lateness, cost.finish, cost.waits = last.excess, 0, 0, last.waits
+    cost.excess, cost.lateness, cost.ends = last.excess, last.lateness, last.ends
+    finish = 0
+    for rank in range(walk.class_count):
+        walk.classes[rank].trial_finish = 0
+    for sample in range(walk.sample_count):
+        each = walk.classes[walk.samples[sample].rank]
+        each.trial_finish = max(each.trial_finish, walk.trial_bottles[sample].ready)
     for rank in range(walk.class_count):
         each = walk.classes[rank]
-        cost.finish = max(cost.finish, each.trial_finish * each.counts)
+        finish = max(finish, each.trial_finish * each.counts)
         cost.lateness += max(0, each.trial_finish - each.due)
+    cost.total, cost.waits = last.ends + walk.end_weight * finish, last.waits
 
 
 @kernel
@@ -129,10 +101,7 @@ def accept(walk: Record, begin: int, end: int) -> None:
         order[move] = number = walk.trial_order[move]
         hop = walk.hops[number]
         walk.place[hop.slot], walk.chosen[hop.fork] = move, number
-    for rank in range(walk.class_count):
-        each = walk.classes[rank]
-        each.finish = each.trial_finish
-    measure_tails(walk, end)
+    look_ahead(walk, end)
     walk.cost = walk.trial_cost
     if is_lower(walk.cost, walk.best_cost):
         walk.best_cost = walk.cost
@@ -142,5 +111,5 @@ def accept(walk: Record, begin: int, end: int) -> None:
 
 @kernel
 def is_lower(one: Record, other: Record) -> bool:
-    mine = one.excess, one.lateness, one.finish, one.waits
-    return mine < (other.excess, other.lateness, other.finish, other.waits)
+    mine = one.excess, one.lateness, one.total, one.waits
+    return mine < (other.excess, other.lateness, other.total, other.waits)
