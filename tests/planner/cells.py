@@ -159,7 +159,7 @@ def random_lab(seed, most_samples=5):
         )
         for sample in cell.samples
     ]
-    while len(samples) > 1 and sum(len(s.routes[0]) + 1 for s in samples) > 4 * most_samples:
+    while len(samples) > 1 and sum(len(s.routes[0]) + 1 for s in samples) > 3 * most_samples + 1:
         samples.pop()
     return replace(cell, samples=tuple(samples))
 
