@@ -35,10 +35,6 @@ class Bottle:
     """When the arm put it down. The time of one that a person put down is taken on trust."""
 
     @property
-    def density(self) -> float:
-        return self.values["density"]
-
-    @property
     def treated(self) -> bool:
         """It has had every step that it was loaded with."""
         return self.course is not None and self.course.complete

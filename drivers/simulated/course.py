@@ -45,14 +45,16 @@ class Course:
     def stay(self, tasks: Collection[str], seconds: float) -> None:
         """It has stood so long on a shelf that offers these tasks."""
         unexplored = {(rest, seconds + SLACK_SECONDS) for rest in self._rests}
+        explored = set()
         while unexplored:
             rest, left = unexplored.pop()
+            explored.add((rest, left))
             self._rests.add(rest)
             for (task, needed), after in _next_steps(rest, tasks):
-                if needed <= left:
-                    unexplored.add((after, left - needed))
-                else:
+                if needed > left:
                     self._cut_short = task
+                elif (after, left - needed) not in explored:
+                    unexplored.add((after, left - needed))
 
     def _due(self, tasks: Collection[str]) -> list[tuple[Step, _Rest]]:
         return [due for rest in self._rests for due in _next_steps(rest, tasks)]

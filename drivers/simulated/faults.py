@@ -79,8 +79,6 @@ class Faults:
         """Its measurement, or else its next, ends with no valid figure."""
         self.misread(station, math.nan)
 
-    spoil_density = spoil_result
-
     def misread(self, station: str, value: float) -> None:
         """Its measurement, or else its next, ends with this figure."""
         self._machine(station).next_value = value

@@ -7,12 +7,14 @@ import sys
 import time
 import tomllib
 from contextlib import suppress
+from itertools import groupby
 from pathlib import Path
 
 import httpx
 import tomli_w
 
-from supervisor.cell.file import sicp
+from supervisor.cell.file import load_cell
+from supervisor.cell.tasks import CAP_TASKS
 from supervisor.examples import EXAMPLES
 from supervisor.files.treatments import read_treatments
 
@@ -33,12 +35,16 @@ def free_port():
 
 
 class Lab:
-    def __init__(self, folder: Path, *, speed: int, table="nine.csv", **planning):
+    def __init__(
+        self, folder: Path, *, speed: int, table="nine.csv", cell=None, switches=(), **planning
+    ):
+        self.cell = load_cell(cell)
+        self.options = [*(["--config", cell] if cell else []), *(f"--switch={s}" for s in switches)]
         self.folder = folder
         self.speed = speed
         self.planning = planning
         self.table = (EXAMPLES / table).read_bytes()
-        self.treatments = {t.code: t for t in read_treatments(self.table, sicp())}
+        self.treatments = {t.code: t for t in read_treatments(self.table, self.cell)}
         self.data, self.config = folder / "data", folder / "cell.toml"
         self.port = free_port()
         self.positions = {}
@@ -65,13 +71,14 @@ class Lab:
         """Stand the bottles that fit in the rack, start both processes and register the flow."""
         codes = codes or list(self.treatments)
         for code in codes:
-            fitting = sicp().rack.positions_for(self.treatments[code].volume)
+            fitting = self.cell.rack.positions_for(self.treatments[code].volume)
             if free := [n for n in fitting if n not in self.positions.values()]:
                 self.positions[code] = free[0]
-        rack = ",".join(map(str, self.positions.values()))
-        emulate = ["emulate", "--dir", self.folder, "--speed", str(self.speed), "--rack", rack]
-        self.emulator = subprocess.Popen([*A465, *emulate])
+        emulate = ["emulate", "--dir", self.folder, "--speed", str(self.speed), "--rack", ""]
+        self.emulator = subprocess.Popen([*A465, *emulate, *self.options])
         wait_for(self.config.exists, "the emulator")
+        for code, position in self.positions.items():
+            self.load(code, position)
         if self.planning:
             cell = tomllib.loads(self.config.read_text())
             self.config.write_text(tomli_w.dumps(cell | {"planning": self.planning}))
@@ -81,6 +88,16 @@ class Lab:
             {"id": code, "type": code, "position": self.positions.get(code)} for code in codes
         ]
         self.post("/flows", json={"samples": samples})
+
+    def load(self, code, position):
+        """The emulator is told all that should happen to the bottle, and judges by it."""
+        treatment = self.treatments[code]
+        stages = [
+            [(step.task, step.seconds) for step in stage]
+            for _, stage in groupby(treatment.all_steps, lambda step: step.stage)
+        ]
+        matrix, lane = treatment.matrix or None, treatment.lane
+        self.order(do="load", position=position, matrix=matrix, lane=lane, stages=stages)
 
     def serve_command(self, data=None, port=None):
         where = ["--data", data or self.data, "--port", str(port or self.port)]
@@ -134,7 +151,7 @@ class Lab:
             cell = self.get("/cell")
             assert cell["state"] == "running", cell["alarms"]
             for wanted in cell["to_load"]:
-                self.order(do="load", position=wanted["position"])
+                self.load(wanted["sample"], wanted["position"])
                 self.post(
                     f"/samples/{wanted['sample']}/load", json={"position": wanted["position"]}
                 )
@@ -145,7 +162,7 @@ class Lab:
         wait_for(is_empty, "the cell to empty", seconds)
 
     def assert_all_done(self):
-        """By the emulator's own record: own lane, each task once, no damage. Caps are damage."""
+        """By the emulator's own record: own lane, each step once, own figures, no damage."""
         assert self.world("damage") == []
         samples = self.get("/samples?limit=1000")["items"]
         assert {sample["state"] for sample in samples} == {"done"}
@@ -154,12 +171,21 @@ class Lab:
             (e["bottle"], e["position"]) for e in self.world("place") if e["station"] == "exit"
         ]
         assert sorted(lanes) == sorted((bottle, t.lane) for bottle, t in treatments)
-        wanted = [(bottle, task) for bottle, t in treatments for task in t.tasks if task != "cool"]
-        assert sorted((e["bottle"], e["action"]) for e in self.world("start")) == sorted(wanted)
-        measured = [(e["bottle"], e["density"]) for e in self.world("done") if e["density"]]
+        offered = {task for machine in self.cell.machines for task in machine.tasks}
+        wanted = [(n, s.task) for n, t in treatments for s in t.all_steps if s.task in offered]
+        started = [(e["bottle"], e["action"]) for e in self.world("start")]
+        assert sorted(s for s in started if s[1] not in CAP_TASKS) == sorted(wanted)
+        done = self.world("done")
+        measured = [(e["bottle"], e["action"], e["value"]) for e in done if e["value"] is not None]
+        results = [(self.positions[sample["id"]], sample["results"]) for sample in samples]
         reported = [
-            (self.positions[sample["id"]], sample["results"]["density"]["value"])
-            for sample in samples
-            if self.treatments[sample["type"]].density_s
+            (bottle, made["task"], made["value"])
+            for bottle, result in results
+            for made in result["measurements"]
+            if made["valid"]
         ]
         assert sorted(reported) == sorted(measured)
+        densities = [(n, r["density"]["value"]) for n, r in results if r["density"]]
+        assert sorted(densities) == sorted(
+            (e["bottle"], e["density"]) for e in done if e["density"]
+        )

@@ -20,6 +20,29 @@ def test_nine_samples_reach_their_lanes_and_their_densities_are_read_back(tmp_pa
         assert lab.get(f"/samples/{MEASURED}")["results"]["simulated"]
 
 
+def test_the_water_lab_runs_with_no_code_of_its_own_and_its_measurements_are_read_back(tmp_path):
+    with Lab(tmp_path, speed=300, table="water.csv", cell="example:water", method="greedy") as lab:
+        lab.open(["E1", "W1"])
+        lab.post("/cell/start")
+        lab.finish()
+        lab.assert_all_done()
+        made = lab.get("/samples/W1")["results"]["measurements"]
+        assert [m["unit"] for m in made] == ["uS/cm", "pH", "mmol/l"]
+
+
+def test_a_density_in_swapped_words_is_invalid_and_the_alarm_says_what_to_check(tmp_path):
+    with Lab(tmp_path, speed=300, method="greedy") as lab:
+        lab.open([MEASURED])
+        lab.order(do="misread", station="densimeter", value=1.1035)
+        lab.order(do="swap_words", station="densimeter")
+        lab.post("/cell/start")
+        lab.finish()
+        assert not lab.get(f"/samples/{MEASURED}")["results"]["density"]["valid"]
+        (alarm,) = lab.get("/cell")["alarms"]
+        assert alarm["kind"] == "implausible_result"
+        assert "order" in str(alarm)
+
+
 def until_it_has_moved(lab):
     picks = len(lab.world("pick"))
     wait_for(lambda: len(lab.world("pick")) > picks or not lab.get("/cell")["bottles"], "a pick")
