@@ -22,6 +22,7 @@ from supervisor.api.routes import (
     flows,
     operations,
     reference,
+    report,
     results,
     sample_types,
     samples,
@@ -45,7 +46,18 @@ def routes_only() -> FastAPI:
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    for api in (flows, samples, cell, events, results, sample_types, timeline, webhooks, tokens):
+    for api in (
+        flows,
+        samples,
+        cell,
+        events,
+        results,
+        report,
+        sample_types,
+        timeline,
+        webhooks,
+        tokens,
+    ):
         app.include_router(api.router, prefix=PREFIX)
     for pages in (operations, reference, console):
         app.include_router(pages.router)

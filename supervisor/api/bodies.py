@@ -21,7 +21,7 @@ from supervisor.api.limits import PAGE_ITEMS
 from supervisor.cell.lab import Lab
 from supervisor.files.documents import read_document
 from supervisor.files.keys import MAX_KEY_LENGTH, checked_key
-from supervisor.files.moments import TIME_FORM, moment, with_real_zone
+from supervisor.files.moments import moment
 
 T = TypeVar("T")
 _AnyJson = RootModel[Any]
@@ -37,17 +37,6 @@ def whole(number: object) -> object:
     return number
 
 
-def _with_zone(text: object) -> datetime:
-    """Pydantic by itself would take a number, or digits, for seconds since 1970."""
-    try:
-        read = datetime.fromisoformat(text.upper() if isinstance(text, str) else "")
-    except ValueError:
-        raise ValueError(f"this is not a date and time: {TIME_FORM}") from None
-    if read.tzinfo is None:
-        raise ValueError(f"the time has no zone: {TIME_FORM}")
-    return with_real_zone(read)
-
-
 def _in_the_lab(text: object, validation: ValidationInfo) -> datetime:
     return moment(text if isinstance(text, str) else "", validation.context or Lab())
 
@@ -57,7 +46,6 @@ Key = Annotated[
     str, Field(min_length=1, max_length=MAX_KEY_LENGTH), _PRINTABLE, AfterValidator(checked_key)
 ]
 Reason = Annotated[str, Field(max_length=256)]
-Moment = Annotated[datetime, BeforeValidator(_with_zone)]
 LabMoment = Annotated[datetime, BeforeValidator(_in_the_lab)]
 """Read as in a table. The context of the validation is the `Lab`."""
 RackPosition = Annotated[int, Field(ge=1, lt=10**6, examples=[37]), BeforeValidator(whole)]

@@ -11,11 +11,11 @@ from python_multipart.multipart import Field as FormField
 from python_multipart.multipart import File, parse_options_header
 
 from supervisor.api.limits import FILE_BYTES
+from supervisor.api.views.downloads import XlsxFile
 from supervisor.errors import InputError
 from supervisor.files.table import Ignored
 
 T = TypeVar("T")
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 FORM = "multipart/form-data"
 
 
@@ -52,7 +52,7 @@ def table_content(example: str) -> dict[str, Any]:
     file = {"type": "string", "format": "binary"}
     return {
         "text/csv": {"schema": {"type": "string"}, "example": example},
-        XLSX: {"schema": file},
+        XlsxFile.media_type: {"schema": file},
         FORM: {"schema": {"type": "object", "properties": {"file": file}, "required": ["file"]}},
     }
 

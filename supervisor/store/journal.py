@@ -19,6 +19,7 @@ from supervisor.state.sample import Sample
 from supervisor.store import log
 from supervisor.store.clocks import Clocks
 from supervisor.store.database import Database
+from supervisor.store.past_faults import as_faults, save_faults
 from supervisor.store.state import save_samples, save_state
 
 Decision = Callable[[CellState], Sequence[Event]]
@@ -119,11 +120,14 @@ class Journal:
         changed = _changed_samples(self.state, state)
         clocks = Clocks.read(self.clock.now(), self.clock.speed)
         unsaved = [*self._unsaved, *entries]
+        standing = {alarm.id for alarm in state.alarms}
+        over = as_faults((a for a in self.state.alarms if a.id not in standing), self.clock.wall())
 
         def write(connection: Connection) -> None:
             log.append(connection, unsaved)
             save_samples(connection, changed)
             save_state(connection, state, clocks)
+            save_faults(connection, over)
             if also:
                 also(connection)
 

@@ -75,3 +75,50 @@ webhooks = Table(
     Column("disabled_at", Text),
     sqlite_autoincrement=True,
 )
+
+# For reports: each ended run of a sample, from 0, as figures. Times are seconds since 1970.
+runs = Table(
+    "runs",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("run", Integer, primary_key=True),
+    Column("state", Text, nullable=False),
+    Column("urgency", Integer, nullable=False),
+    Column("production_unit", Text, nullable=False),
+    Column("late", Boolean, nullable=False),
+    Column("simulated", Boolean, nullable=False),
+    Column("registered", Float, nullable=False),
+    Column("started", Float),
+    Column("ended", Float, nullable=False),
+    Column("open_waits", Integer, nullable=False),
+    Column("open_wait_total", Float, nullable=False),
+    Column("open_wait_max", Float, nullable=False),
+    Index("runs_by_end", "ended"),
+    sqlite_with_rowid=False,
+)
+
+# Their moves: the time of the pick-up, and the seconds carried, held at the target and worked on.
+run_moves = Table(
+    "run_moves",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("run", Integer, primary_key=True),
+    Column("step", Integer, primary_key=True),
+    Column("source", Text, nullable=False),
+    Column("target", Text, nullable=False),
+    Column("picked", Float, nullable=False),
+    Column("carried", Float, nullable=False),
+    Column("held", Float, nullable=False),
+    Column("worked", Float, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+past_faults = Table(
+    "past_faults",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("subject", Text, nullable=False),
+    Column("raised", Float, nullable=False),
+    Column("cleared", Float, nullable=False),
+)

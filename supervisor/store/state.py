@@ -1,7 +1,7 @@
 """Saving and loading the state of the cell."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Annotated
 
@@ -13,6 +13,7 @@ from supervisor.state.sample import Sample
 from supervisor.store import schema
 from supervisor.store.clocks import Clocks
 from supervisor.store.released import translated_sample
+from supervisor.store.runs import save_runs
 
 CELL, CLOCKS = TypeAdapter(CellState), TypeAdapter(Clocks)
 SAMPLE: TypeAdapter[Sample] = TypeAdapter(Annotated[Sample, BeforeValidator(translated_sample)])
@@ -48,7 +49,7 @@ def save_state(connection: Connection, state: CellState, clocks: Clocks) -> None
     connection.execute(_SAVE_CELL, row)
 
 
-def save_samples(connection: Connection, samples: Iterable[Sample]) -> None:
+def save_samples(connection: Connection, samples: Collection[Sample]) -> None:
     rows = [
         {
             "number": sample.number,
@@ -65,6 +66,7 @@ def save_samples(connection: Connection, samples: Iterable[Sample]) -> None:
     ]
     if rows:
         connection.execute(_SAVE_SAMPLE, rows)
+        save_runs(connection, samples)
 
 
 def searchable(text: str) -> str:

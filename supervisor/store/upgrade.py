@@ -14,6 +14,7 @@ from sqlalchemy import Connection, Engine
 from supervisor.errors import StoreError
 from supervisor.store.backup import copy_database
 from supervisor.store.failures import failing_as
+from supervisor.store.runs import fill_runs
 
 SCRIPTS = str(files("migrations"))
 APPLICATION_ID = 0xA465
@@ -59,6 +60,7 @@ def upgrade(engine: Engine, path: Path, *, allowed: bool) -> None:
         if current is not None:
             copy_database(path, path.with_name(f"before-upgrade-from-{current}.db"))
         _migrate(connection)
+        fill_runs(connection)
 
 
 def _migrate(connection: Connection) -> None:

@@ -6,6 +6,7 @@ import time
 from contextlib import closing
 
 from drivers.simulated.virtual_time import run_virtually
+from supervisor.store import schema
 from supervisor.store.folder import FILE_NAME
 from tests.supervisor.rig import TYPES, Rig
 
@@ -57,6 +58,14 @@ def fill(pattern, folder, samples):
             FROM copy CROSS JOIN e""",
             values,
         )
+        (began,) = store.execute("SELECT min(registered) FROM runs").fetchone()
+        later = f" + :first - {began} + n * :step"
+        shifts = dict.fromkeys(("registered", "started", "ended", "picked"), later)
+        shifts["number"] = " + n * :size"
+        for table in (schema.runs, schema.run_moves):
+            columns = ", ".join(c.name + shifts.get(c.name, "") for c in table.columns)
+            copied = f"SELECT {columns} FROM copy CROSS JOIN {table}"
+            store.execute(f"INSERT INTO {table} {COPIES} {copied}", values)
         store.execute(
             "UPDATE cell SET document = json_set(document, '$.last_sample', ?)", [samples]
         )

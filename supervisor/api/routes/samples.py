@@ -45,7 +45,9 @@ async def list_samples(
     """Past and present samples, in order of registration."""
     cursor, limit = int(asked.cursor or 0), asked.limit
     found = await supervisor.database.browse(
-        partial(find_samples, search=asked.search(), cursor=cursor, limit=limit + 1)
+        partial(
+            find_samples, search=asked.search(supervisor.cell.lab), cursor=cursor, limit=limit + 1
+        )
     )
     snapshot = Snapshot(supervisor)
     items = await read_queue.write(
