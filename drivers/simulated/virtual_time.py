@@ -3,7 +3,10 @@
 import asyncio
 import selectors
 from collections.abc import Callable, Coroutine
+from datetime import datetime, timedelta
 from typing import Any, TypeVar, TypeVarTuple
+
+from drivers.clock import Clock
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
@@ -50,6 +53,17 @@ class VirtualLoop(asyncio.SelectorEventLoop):
         except Exception as error:
             future.set_exception(error)
         return future
+
+
+class VirtualClock(Clock):
+    """For a virtual loop: the date, too, goes on with the loop's time."""
+
+    def __init__(self, speed: float = 1.0, start: float = 0.0) -> None:
+        super().__init__(speed, start)
+        self._first_date = super().wall()
+
+    def wall(self) -> datetime:
+        return self._first_date + timedelta(seconds=self._loop.time() - self._loop_start)
 
 
 def run_virtually(main: Coroutine[Any, Any, T]) -> T:

@@ -23,6 +23,7 @@ class NewSample(Body):
     sampled_at: LabMoment | None = Field(
         default=None, description="Without a zone, it is in the lab's"
     )
+    due: LabMoment | None = Field(default=None, description="It overrides its type's `response_s`")
 
 
 class Flow(Body):
@@ -64,7 +65,7 @@ def read_worklist(body: bytes, lab: Lab) -> Rows:
 
     def keep(r: worklists.WorklistRow) -> None:
         _check_length(len(rows.good) + 1)
-        rows.good[r.row] = Registration(r.id, r.type, r.position, r.urgency, r.sampled_at)
+        rows.good[r.row] = Registration(r.id, r.type, r.position, r.urgency, r.sampled_at, r.due)
 
     try:
         rows.ignored = worklists.read_worklist(body, lab, keep).ignored

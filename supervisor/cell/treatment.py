@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validat
 from supervisor.cell import released
 from supervisor.cell.steps import MOST_SECONDS, Steps, read_steps, write_steps
 
+LONGEST_RESPONSE = 366 * 86_400
 Seconds = Annotated[int, Field(ge=0, le=MOST_SECONDS)]
 
 
@@ -29,6 +30,12 @@ class Treatment(BaseModel):
         default="",
         max_length=2000,
         description="In place of the three times: `warm 900..1200 > ph 120 + conductivity 90`",
+    )
+    response_s: int | None = Field(
+        default=None,
+        ge=0,
+        le=LONGEST_RESPONSE,
+        description="A sample is due so many seconds after its registration",
     )
 
     @property

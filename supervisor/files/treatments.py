@@ -36,6 +36,7 @@ LAYOUT = Layout(
         "pump_s": ("Tps Pomp (sec)", "Tps pompe (sec)", "Tps pompage (sec)", "Pumping (s)"),
         "lane": ("Couloir Sortie", "Couloir de sortie", "Couloir", "Exit lane"),
         "steps": ("Étapes",),
+        "response_s": ("Délai (sec)", "Délai de réponse (sec)", "Response time (s)"),
     },
     required=("code", "urgency", "bottle", "cool_s", "density_s", "matrix", "pump_s", "lane"),
     unique=("code",),
@@ -53,7 +54,8 @@ def write_treatments(treatments: Iterable[Treatment]) -> str:
     rows = [treatment.model_dump() for treatment in treatments]
     fields = list(Treatment.model_fields)
     always = fields[: fields.index("lane") + 1]
-    columns = [field for field in fields if field in always or any(row[field] for row in rows)]
+    filled = {field for row in rows for field, value in row.items() if value not in ("", None)}
+    columns = [field for field in fields if field in always or field in filled]
     return csv_line(columns) + "".join(csv_line(row[field] for field in columns) for row in rows)
 
 
@@ -71,6 +73,7 @@ def _treatment(row: Row, cell: Cell) -> Treatment:
             pump_s=row.optional("pump_s", values.seconds) or 0,
             lane=row.required("lane", values.whole_number),
             steps=row.optional("steps", lambda text: _steps(text, cell)) or "",
+            response_s=row.optional("response_s", values.seconds),
         )
     except ValidationError as error:
         first = error.errors()[0]

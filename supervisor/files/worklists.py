@@ -36,6 +36,7 @@ LAYOUT = Layout(
             "Sampling date",
         ),
         "sampling_time": ("Heure de prélèvement", "Prélevé à"),
+        "due": ("Échéance", "Date limite", "Due at", "Due date", "Deadline"),
     },
     required=("id", "type"),
     unique=("id", "position"),
@@ -52,6 +53,7 @@ class WorklistRow:
     position: int | None = None
     urgency: int | None = None
     sampled_at: datetime | None = None
+    due: datetime | None = None
 
 
 def read_worklist(
@@ -77,6 +79,7 @@ def _sample(row: Row, lab: Lab) -> WorklistRow:
         row.optional("position", _position),
         row.optional("urgency", values.urgency),
         _sampled_at(row, lab),
+        row.when("due", partial(moment, lab=lab)),
     )
 
 

@@ -18,6 +18,7 @@ AlarmKind = Literal[
     "implausible_result",
     "window_missed",
     "solver_fault",
+    "late",
 ]
 
 STATION_ALARMS: frozenset[AlarmKind] = frozenset({"station_silent", "task_overdue", "task_failed"})
@@ -32,6 +33,7 @@ WARNINGS: frozenset[AlarmKind] = frozenset(
         "implausible_result",
         "window_missed",
         "solver_fault",
+        "late",
     }
 )
 """They stop nothing, and go when acknowledged. Other alarms stand until their cause has gone."""
@@ -57,6 +59,8 @@ ADVICE: dict[AlarmKind, str] = {
     "word order, scale and format of its result in the cell file. Then run the sample again.",
     "window_missed": "Consider whether the sample's results can still be trusted. "
     "The missed window stays marked in them.",
+    "late": "Remove the cause if it names one. Or give the sample a higher urgency, "
+    "or tell whoever waits for its result.",
     "solver_fault": "The cell goes on with its last checked plan. "
     "If this comes back, send the log to whoever maintains the supervisor.",
 }

@@ -17,6 +17,8 @@ class Stamp:
     time: float
     at: datetime
     actor: str = SUPERVISOR
+    speed: float = 1.0
+    """Cell seconds to one of the wall clock."""
 
 
 @dataclass(frozen=True)

@@ -25,9 +25,14 @@ class MoveStarted(Event):
     source: Spot
     target: Spot
     seconds: int
+    approach: float | None = None
+    """The seconds since the arm put its last bottle down, if it has waited for nothing since."""
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         sample = replace(left(state.samples[self.sample], stamp), state="in_progress")
+        if sample.cap and sample.cap.station not in (self.source.station, self.target.station):
+            handover = max(stamp.time - sample.ready_at, sample.longest_handover or 0)
+            sample = replace(sample, longest_handover=handover)
         move = Move(self.sample, self.source, self.target, stamp.time + self.seconds)
         return replace(state.with_sample(sample), move=move)
 

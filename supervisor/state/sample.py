@@ -34,6 +34,7 @@ class Registration:
     position: int | None = None
     urgency: int | None = None
     sampled_at: datetime | None = None
+    due: datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,6 +125,11 @@ class Sample:
     ended_at: datetime | None = None
     trail: tuple[Visit, ...] = ()
     attempts: tuple[Attempt, ...] = ()
+    due: datetime | None = None
+    """A promise to people, so it is in their time, which goes on during a power cut."""
+    announced_late: bool = False
+    longest_handover: float | None = None
+    """Its longest wait, open, between two tasks of which neither is the cap's."""
 
     @property
     def id(self) -> str:
@@ -156,6 +162,10 @@ class Sample:
     @property
     def windows(self) -> tuple[Window, ...]:
         return (*self.past_windows, self.window) if self.window else self.past_windows
+
+    def is_late(self, expected_end: datetime | None = None) -> bool:
+        end = self.ended_at or expected_end
+        return self.due is not None and end is not None and end > self.due
 
     def standing(self, station: str) -> Standing:
         """As it stands at its own station, or as it would on arriving at another."""

@@ -1,6 +1,7 @@
 """Events in the life of a sample."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from typing import Literal
 
 from supervisor.cell.treatment import Treatment
@@ -27,6 +28,7 @@ class SampleRegistered(Event):
             registered_at=stamp.at,
             simulated=self.simulated,
             todo=self.treatment.all_steps,
+            due=self.registration.due or promised(self.treatment, stamp.at, stamp.speed),
         )
         return replace(state.with_sample(sample), last_sample=sample.number)
 
@@ -99,6 +101,13 @@ class SampleEnded(Event):
         return state.with_sample(
             replace(sample, state=self.state, ending=ending, ended_at=stamp.at, todo=())
         )
+
+
+def promised(treatment: Treatment, registered_at: datetime, speed: float) -> datetime | None:
+    """When a sample is due by its treatment, whose seconds are all the cell's."""
+    if treatment.response_s is None:
+        return None
+    return registered_at + timedelta(seconds=treatment.response_s / speed)
 
 
 def arrived(sample: Sample, spot: Spot, stamp: Stamp) -> Sample:

@@ -8,8 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from drivers.clock import Clock
-from drivers.simulated.virtual_time import run_virtually
+from drivers.simulated.virtual_time import VirtualClock, run_virtually
 from planner import Options
 from supervisor.cell.file import sicp
 from supervisor.cell.treatment import Treatment
@@ -91,7 +90,7 @@ class Rig:
         self.cell = cell or sicp()
         self.types = types
         self.folder = folder
-        self.clock = Clock()
+        self.clock = VirtualClock()
         self.world = new_world(self.cell, self.clock, jitter=jitter, seed=seed)
         self.options = options or Options()
         self.solver = solver

@@ -24,6 +24,7 @@ class Results(ReleasedResults):
     missed_windows: list[MissedWindow] = Field(description="Steps that it was picked up from late")
     lane: int | None = Field(description="The exit lane that it has reached")
     open_seconds: float | None = Field(description="From uncapped to recapped, once it is closed")
+    handover_seconds: float | None = Field(description="Its longest open wait between two tasks")
     simulated: bool = Field(description="No real station took part: the figures mean nothing")
 
 
@@ -45,6 +46,8 @@ class SampleSummary(BaseModel):
     held: bool = Field(description="It cannot go on until a station is back")
     load_at: int | None = Field(description="The rack position to put it in now")
     expected_end: datetime | None = Field(description="If the cell runs from now on")
+    due: datetime | None = Field(description="As registered, or by its type's `response_s`")
+    late: bool = Field(description="It has ended, or is expected to end, after `due`")
     reason: str | None = Field(description="Why it has failed or is cancelled, or will be")
 
 
@@ -61,7 +64,7 @@ class SampleView(SampleSummary):
 
 
 def summary(sample: Sample, snapshot: Snapshot) -> SampleSummary:
-    work = sample.work
+    work, expected_end = sample.work, snapshot.expected_end(sample)
     waits_outside = sample.state == "registered"
     return SampleSummary(
         id=sample.id,
@@ -80,7 +83,9 @@ def summary(sample: Sample, snapshot: Snapshot) -> SampleSummary:
         waiting_for=snapshot.why_it_waits(sample),
         held=snapshot.hold(sample) is not None,
         load_at=snapshot.to_load.get(sample.id) if waits_outside else None,
-        expected_end=snapshot.expected_end(sample),
+        expected_end=expected_end,
+        due=sample.due,
+        late=sample.is_late(expected_end or snapshot.wall),
         reason=sample.ending.reason if sample.ending else None,
     )
 
@@ -116,5 +121,6 @@ def results(sample: Sample) -> Results:
         ],
         lane=sample.at.position if at_exit and sample.at else None,
         open_seconds=None if sample.is_open else round(sample.open_seconds, 1),
+        handover_seconds=sample.longest_handover and round(sample.longest_handover, 1),
         simulated=sample.simulated,
     )
