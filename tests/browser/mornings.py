@@ -3,20 +3,24 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 
 from drivers.simulated.virtual_time import run_virtually
 from supervisor.cell.file import SICP_FILE, load_cell
 from supervisor.examples import EXAMPLES
 from supervisor.files.treatments import read_treatments
-from supervisor.hardware import new_world
 from supervisor.simulation.day import keep_loaded
 from supervisor.state.decisions import cell as cell_actions
 from supervisor.state.sample import Registration
+from supervisor.state.sample_events import SampleEnded
 from tests.browser.lab import Lab
 from tests.supervisor.rig import Rig
 
+DATA = Path(__file__).with_name("data")
 MORNINGS = {
     "sicp": (SICP_FILE, EXAMPLES / "wednesday.csv", 3000),
+    "water": (EXAMPLES / "water.toml", EXAMPLES / "water.csv", 2000),
+    "dairy": (DATA / "dairy.toml", DATA / "dairy.csv", 1500),
 }
 """The cell file, the treatment table, and how many seconds pass before anybody looks."""
 WAITING = "W 1"
@@ -24,19 +28,8 @@ WAITING = "W 1"
 LONG = "LIMS/2026/Jemeppe/electrolysis/000"
 
 
-class _Morning(Rig):
-    def __init__(self, folder, cell):
-        super().__init__(folder)
-        self.cell, self.world = cell, new_world(cell, self.clock)
-
-    async def __aenter__(self):
-        await self.boot()
-        return self
-
-
 async def _work(folder, cell, treatments, seconds, halted):
-    async with _Morning(folder, cell) as rig:
-        await rig.supervisor.save_types(treatments, "lims")
+    async with Rig(folder, cell=cell, types={each.code: each for each in treatments}) as rig:
         flow = [
             Registration(f"{LONG if halted and n % 3 == 0 else 'W-'}{each.code}", each.code)
             for n, each in enumerate(treatments)
@@ -45,7 +38,8 @@ async def _work(folder, cell, treatments, seconds, halted):
         loading = asyncio.create_task(keep_loaded(rig.supervisor))
         await rig.start()
         await rig.clock.sleep(seconds)
-        await rig.until(lambda state: sum(s.is_open for s in state.bottles.values()) >= 2)
+        await rig.until(lambda _: rig.events(SampleEnded))
+        await rig.until(lambda state: any(s.is_open for s in state.bottles.values()))
         loading.cancel()
         if halted:
             await _halt_in_a_move(rig, treatments[0])
@@ -59,6 +53,8 @@ async def _halt_in_a_move(rig, treatment):
     await rig.until(lambda state: state.move)
     await rig.clock.sleep(5)
     await rig.supervisor.executor.halt("test")
+    if not any(sample.in_rack for sample in rig.state.bottles.values()):
+        await rig.register(treatment.code)
     await rig.supervisor.register({0: Registration(WAITING, treatment.code, urgency=0)}, "lims")
 
 
@@ -69,7 +65,7 @@ def morning(name, folder, *, halted=False, rows=None):
     cell = load_cell(cell_file)
     treatments = read_treatments(table.read_bytes(), cell)
     if rows:
-        treatments, seconds = treatments[:: len(treatments) // rows][:rows], seconds / 4
+        treatments, seconds = treatments[:: len(treatments) // rows][:rows], 0
     # Playwright runs an event loop of its own in this thread.
     with ThreadPoolExecutor() as aside:
         aside.submit(run_virtually, _work(folder, cell, treatments, seconds, halted)).result()

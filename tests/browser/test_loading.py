@@ -65,7 +65,7 @@ def test_a_round_without_a_lims_is_registered_in_eighteen_presses(page, open_lab
     page.goto(lab.link())
     go(page, "Loading")
     page.get_by_role("link", name="Tick a round").click()
-    day = page.get_by_label("Sampled").input_value()[:10].replace("-", "")
+    day = page.get_by_label("Sampled").input_value()
     for code in codes:
         page.get_by_role("checkbox", name=re.compile(f"^{code} ")).click()
     button(page, "Register 15 samples").click()

@@ -49,7 +49,7 @@ def test_a_flow_is_loaded_started_and_watched_to_its_end(page, open_lab):
 
     go(page, "Samples")
     density = lab.get("/samples/L-2")["results"]["density"]["value"]
-    expect(row(page, "L-2")).to_contain_text(f"{density:.4f} g/cm³ simulated")
+    expect(row(page, "L-2")).to_contain_text(f"Density {density:.5g} g/cm³")
     page.get_by_label("Search").fill("l-2")
     expect(row(page, "L-1")).to_have_count(0)
     with page.expect_download() as download:

@@ -1,6 +1,6 @@
 """Every view and dialog of the console, in a cell in which each has something to show.
 
-`python -m tests.browser.tour FOLDER` takes a picture of each, for somebody to look at.
+`python -m tests.browser.tour FOLDER [CELL...]` takes a picture of each, for somebody to look at.
 """
 
 import sys
@@ -44,26 +44,43 @@ STOPS = {
     "round": Stop("#round", ".ticks label"),
     "samples": Stop("#samples", ".list td"),
     "treatments": Stop("#treatments", ".list td"),
+    "treatment": Stop("#treatments", ".panel form", (".list .link",), within=PANEL),
     "alarms": Stop("#alarms", ".recovery"),
 }
 
 
+FIND = """async (selector) => {
+  for (const patience = Date.now() + 45000; Date.now() < patience; ) {
+    await new Promise((resume) => setTimeout(resume, 2));
+    if (document.querySelector(selector)) return document.querySelector(selector);
+  }
+  throw new Error(`there is no ${selector}`);
+}"""
+GO = f"""async ([address, presses]) => {{
+  const find = {FIND};
+  // Leaving a view closes all that is open in it.
+  for (const each of [address === "#alarms" ? "#cell" : "#alarms", address]) {{
+    await find("main:not([aria-busy])");
+    if (each !== address && location.hash !== address) continue;
+    location.hash = each;
+    await find(`main[data-view='${{each}}']`);
+  }}
+  for (const selector of presses) (await find(selector)).click();
+}}"""
+
+
 def visit(page, stop):
-    """By way of the alarms or the cell, since leaving a view closes all that is open in it."""
-    for address in ("#cell" if stop.address == "#alarms" else "#alarms", stop.address):
-        page.evaluate("address => { location.hash = address; }", address)
-        page.wait_for_selector(f"main[data-view='{address}']")
-    for selector in stop.presses:
-        page.locator(selector).first.dispatch_event("click")
+    """It waits in the page, which is several times quicker than Playwright's own polling."""
+    page.evaluate(GO, [stop.address, stop.presses])
     for label in stop.scans:
         scan(page, label)
-    page.wait_for_selector(stop.shows)
+    page.evaluate(f"async (shows) => {{ await ({FIND})(shows); }}", stop.shows)
 
 
-def take_pictures(folder, languages=("en-GB", "fr-BE")):
+def take_pictures(folder, names, languages=("en-GB", "fr-BE")):
     with sync_playwright() as playwright:
         browser = launch(playwright)
-        for name in MORNINGS:
+        for name in names or MORNINGS:
             with (
                 tempfile.TemporaryDirectory() as data,
                 morning(name, Path(data), halted=True) as lab,
@@ -85,4 +102,4 @@ def _picture_stops(page, folder):
 
 
 if __name__ == "__main__":
-    take_pictures(Path(sys.argv[1]))
+    take_pictures(Path(sys.argv[1]), sys.argv[2:])

@@ -1,8 +1,10 @@
 // A few words for each kind of alarm. Its message and advice come from the supervisor.
 
 import { t } from "./language.js";
+import { ALARM_TITLES } from "./released.js";
 
 const TITLES = {
+  ...ALARM_TITLES,
   arm_fault: t("The arm has a fault"),
   store_fault: t("The database cannot be written"),
   no_plan: t("No plan can be found"),
@@ -11,7 +13,7 @@ const TITLES = {
   task_failed: t("A task has failed"),
   open_too_long: t("A bottle has been open too long"),
   sample_failed: t("A sample has failed"),
-  no_density: t("A measurement gave no value"),
+  no_result: t("A measurement gave no value"),
   implausible_result: t("A measurement is out of range"),
   window_missed: t("A bottle stayed too long at a station"),
   solver_fault: t("The plan is not being improved"),

@@ -60,7 +60,7 @@ function answer(agreed) {
 }
 
 export function closePanel() {
-  focusNext(panel.opener);
+  focusNext(panel?.opener);
   panel = null;
 }
 

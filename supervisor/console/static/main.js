@@ -11,7 +11,7 @@ import { focusNext, redraw, show } from "./screen.js";
 import { may, session, signIn } from "./session.js";
 import { play } from "./sound.js";
 import { VIEWS } from "./views/index.js";
-import { scanBottle } from "./views/loading-steps.js";
+import { isLookingUp, scanBottle } from "./views/loading-steps.js";
 import { connectingView, signInView } from "./views/sign-in.js";
 import { statusBar, statusOf } from "./views/status.js";
 import { topBar } from "./views/top-bar.js";
@@ -50,6 +50,7 @@ function page() {
           "data-view": current.address,
           tabindex: 0,
           inert: isAsking(),
+          "aria-busy": isLookingUp(),
           "aria-label": current.name,
         },
         current.draw(cell),

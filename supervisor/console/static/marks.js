@@ -65,7 +65,14 @@ export function urgencyTag(urgency) {
   );
 }
 
-export const stateTag = (state) => h(`span.tag.${state}`, STATES[state]);
+/** A sample that is done, but with an invalid value or a missed window, must never look good. */
+export function stateTag({ state, results }) {
+  const doubtful =
+    results?.missed_windows.length > 0 || results?.measurements.some(({ valid }) => !valid);
+  return state === "done" && doubtful
+    ? h("span.tag.doubtful", t("Check the result"))
+    : h(`span.tag.${state}`, STATES[state]);
+}
 
 export const openTag = () => h("span.tag.open", t("Open"));
 

@@ -1,15 +1,7 @@
 // Times, numbers, tasks and states as a person reads them.
 
 import { locale, t } from "./language.js";
-
-/** The tasks that every cell has. Those of the cell file are shown by their own names. */
-const TASK_NAMES = new Map([
-  ["uncap", t("Uncapping")],
-  ["recap", t("Recapping")],
-  ["cool", t("Cooling")],
-  ["pump", t("Pumping")],
-  ["density", t("Density")],
-]);
+import { TASK_NAMES } from "./released.js";
 
 export const taskName = (task) => TASK_NAMES.get(task) ?? task;
 
@@ -82,7 +74,7 @@ export const urgencyName = (urgency) => t("Urgency {urgency}", { urgency });
 export function place(cell, name, position) {
   const station = cell.stations.find((each) => each.name === name);
   if (!station || station.positions === 1) return name;
-  return station.kind === "exit"
+  return station.role === "exit"
     ? t("{name} lane {position}", { name, position })
     : t("{name} position {position}", { name, position });
 }

@@ -47,7 +47,7 @@ function alarmCard(cell, alarm) {
     h("p.advice", h("b", t("What to do:")), " ", alarm.advice),
     h(
       "div.actions",
-      may("operator") && stuck && remedies(stuck),
+      may("operator") && stuck && remedies(cell, stuck),
       subject &&
         button(t("Show {subject}", { subject }), () =>
           (atStation ? openStation : openSample)(subject),

@@ -15,7 +15,8 @@ const LARGEST_SLOT = 96;
 const SMALLEST_SLOT = 26;
 
 export function cellView(cell) {
-  const ofKind = (...kinds) => cell.stations.filter((station) => kinds.includes(station.kind));
+  const ofRole = (...roles) =>
+    roles.flatMap((role) => cell.stations.filter((station) => station.role === role));
   const shelfCard = (station) =>
     card(cell, station, stationTag(station) ?? occupancy(cell, station), shelf(cell, station));
   return h(
@@ -24,13 +25,13 @@ export function cellView(cell) {
     firstSteps(cell),
     h(
       "div.shelves",
-      ofKind("rack", "cooler").map(shelfCard),
-      ofKind("exit").map((exit) => lanes(cell, exit)),
+      ofRole("rack", "shelf").map(shelfCard),
+      ofRole("exit").map((exit) => lanes(cell, exit)),
     ),
     track(cell),
     h(
       "div.machines",
-      ofKind("decapper", "pump", "densimeter").map((station) => machine(cell, station)),
+      ofRole("decapper", "machine").map((station) => machine(cell, station)),
     ),
     legend(),
   );
@@ -65,13 +66,13 @@ const occupancy = (cell, station) =>
   h("small", t("{used} of {positions}", { ...station, used: bottlesAt(cell, station).length }));
 
 const armStation = ({ arm, stations }) =>
-  arm.move?.to ?? arm.station ?? stations.find(({ kind }) => kind === "rack").name;
+  arm.move?.to ?? arm.station ?? stations.find(({ role }) => role === "rack").name;
 
 function card(cell, station, note, ...content) {
-  const { name, kind, state } = station;
-  const fixed = kind === "rack" || kind === "exit";
+  const { name, role, state } = station;
+  const fixed = role === "rack" || role === "exit";
   return h(
-    `section.station.card.${kind}.${state}`,
+    `section.station.card.${role}.${state}`,
     {
       key: name,
       "aria-label": name,
@@ -112,10 +113,12 @@ function lanes(cell, station) {
 function machine(cell, station) {
   const [sample] = bottlesAt(cell, station);
   const awaited = cell.arm.move?.to === station.name;
-  const matrices = station.matrices.join(", ");
+  const takes = (station.matrices.length > 0 ? station.matrices : station.tasks.map(taskName)).join(
+    ", ",
+  );
   const equipment = station.caps.length
     ? h("div.caps", station.caps.map(cap))
-    : h("small", { title: matrices }, matrices);
+    : h("small", { title: takes }, takes);
   return card(
     cell,
     station,

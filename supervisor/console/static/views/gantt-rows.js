@@ -6,13 +6,13 @@ import { duration } from "../words.js";
 
 export function rowsByStation(cell, timeline, period) {
   const { stays, trips } = within(timeline, period);
-  const row = ({ name, kind }) => {
-    if (kind === "exit") return { name, thin: true, tracks: arrivals(timeline, trips, name) };
+  const row = ({ name, role }) => {
+    if (role === "exit") return { name, thin: true, tracks: arrivals(timeline, trips, name) };
     const tracks = packed(stays.filter((stay) => stay.station === name));
     const bars = tracks.map((track) => track.flatMap((stay) => stayBars(stay, stay.sample)));
     return { name, thin: tracks.length > 2, tracks: bars };
   };
-  const stations = cell.stations.filter(({ kind }) => kind !== "rack");
+  const stations = cell.stations.filter(({ role }) => role !== "rack");
   return [
     { name: t("Arm"), tracks: [trips.map((trip) => tripBar(trip, trip.sample))] },
     ...stations.map(row),

@@ -101,7 +101,7 @@ function refused({ sample }, cell) {
         ? t("This sample has ended.")
         : t("It is already loaded: {where}.", { where });
   return [
-    h("div.request", bottle(sample), which(sample, activity(sample)), stateTag(state)),
+    h("div.request", bottle(sample), which(sample, activity(sample)), stateTag(sample)),
     h(
       "div.actions",
       h("b", text),
@@ -119,7 +119,7 @@ function several({ text, meant }) {
       { key: sample.id },
       button(idText(sample.id), () => takeInHand(sample.id), "link"),
       h("span.muted", sample.name),
-      stateTag(sample.state),
+      stateTag(sample),
     );
   return [
     h("h2", t("Which bottle is it?")),

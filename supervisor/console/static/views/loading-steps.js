@@ -31,12 +31,15 @@ export const loading = { card: null, skipped: null, problem: "" };
 let queue = Promise.resolve();
 let queued = 0;
 
+export const isLookingUp = () => queued > 0;
+
 export function leaveLoading() {
   Object.assign(loading, { card: null, skipped: null, problem: "" });
 }
 
 function enqueue(step) {
   queued += 1;
+  redraw();
   queue = queue
     .then(step)
     .catch((problem) => complain(whyNotDone(problem)))
@@ -67,8 +70,10 @@ export const dropCard = () => showCard(null);
 export function scanBottle(text) {
   // Only a position that was on the screen when the scan came can be confirmed by it.
   const shown = loading.card;
+  const view = location.hash;
   enqueue(async () => {
     const meant = await samplesMeant(text);
+    if (location.hash !== view && location.hash !== ADDRESS) return;
     const [{ sample, causes } = {}] = meant;
     const loads = location.hash === ADDRESS || !sample || sample.state === "registered";
     if (!may("lims") || !loads) {

@@ -18,7 +18,7 @@ import { Upload } from "./upload.js";
 const worklist = new Upload();
 
 export function loadingView(cell) {
-  const rack = cell.stations.find(({ kind }) => kind === "rack");
+  const rack = cell.stations.find(({ role }) => role === "rack");
   checkCard(cell, rack);
   const { card } = loading;
   const pointed = card?.step === "place" && {
@@ -54,7 +54,7 @@ function registration() {
       const text = answer.registered
         ? t("{file}: {count} sample registered.|{file}: {count} samples registered.", values)
         : t("{file}: nothing is new. To run an ended sample again, open it under Samples.", values);
-      return { text, changed: answer.registered > 0, ignored: answer.ignored_columns };
+      return { text, changed: answer.registered > 0, answer };
     });
   return h(
     "section.card",

@@ -10,9 +10,10 @@ import { URGENCIES, urgencyTag } from "../marks.js";
 import { labelsOf, searchTypes, watchTypes } from "../sample-types.js";
 import { redraw } from "../screen.js";
 import { may } from "../session.js";
-import { dotted, urgencyName } from "../words.js";
+import { day, dotted, urgencyName } from "../words.js";
 import { refusal } from "./upload.js";
 
+const DAYS_OFFERED = 7;
 const LARGEST_PAGE = 1000;
 
 /** `ticked` holds the id that was shown for each type, so that two screens cannot both add it. */
@@ -34,21 +35,22 @@ function set(changes) {
   redraw();
 }
 
-/** As a field for a local date and time spells it. */
-function localNow() {
+/** Such as 20261221, by the clock of this device. */
+const stamp = (date) =>
+  String(date.getFullYear() * 10_000 + (date.getMonth() + 1) * 100 + date.getDate());
+
+function lastDays() {
   const now = new Date();
-  return new Date(now - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+  const before = (_, days) => new Date(now.getFullYear(), now.getMonth(), now.getDate() - days);
+  return Array.from({ length: DAYS_OFFERED }, before).map((date) => [stamp(date), day(date)]);
 }
 
-const stamp = (sampled) => sampled.slice(0, 10).replaceAll("-", "");
-
-const firstId = (code, sampled) => `${code}-${stamp(sampled)}`;
+const firstId = (code, sampled) => `${code}-${sampled}`;
 
 export function roundView() {
   if (!may("lims")) return h("p.card.nothing", t("Your role may not register samples."));
-  round.sampled ??= localNow();
-  const known = watch(`/samples?q=-${stamp(round.sampled)}&limit=${LARGEST_PAGE}`, 5000).value
-    ?.items;
+  round.sampled ??= stamp(new Date());
+  const known = watch(`/samples?q=-${round.sampled}&limit=${LARGEST_PAGE}`, 5000).value?.items;
   const types = watchTypes() ?? [];
   const taken = new Set(known?.map(({ id }) => id));
   const entries = searchTypes(types, round.search)
@@ -81,10 +83,8 @@ function filters() {
   const urgencies = [["", t("All")], ...URGENCIES.map((each) => [each, urgencyName(each)])];
   const follow = (name) => ({ oninput: ({ target }) => set({ [name]: target.value }) });
   const onchange = ({ target }) => {
-    target.value ||= round.sampled;
     const ticked = [...round.ticked.keys()].map((code) => [code, firstId(code, target.value)]);
-    const sameDay = stamp(target.value) === stamp(round.sampled);
-    set({ sampled: target.value, ticked: sameDay ? round.ticked : new Map(ticked) });
+    set({ sampled: target.value, ticked: new Map(ticked) });
   };
   return h(
     "form.toolbar",
@@ -94,7 +94,7 @@ function filters() {
       h("input", { type: "search", "data-first": true, ...follow("search") }),
     ),
     field(t("Urgency"), select(follow("urgency"), urgencies)),
-    field(t("Sampled"), h("input", { type: "datetime-local", value: round.sampled, onchange })),
+    field(t("Sampled"), select({ onchange }, lastDays(), round.sampled)),
   );
 }
 
@@ -133,7 +133,7 @@ function tick({ type, id, again }) {
       h("b", dotted(type.code, type.name)),
       h("small", labelsOf(type)),
       h("small.muted", dotted(ticked.get(type.code) ?? id, type.bottle)),
-      again && h("small.again", t("Already registered for that day")),
+      again && h("small.doubt-text", t("Already registered for that day")),
     ),
     urgencyTag(type.urgency),
   );
@@ -141,8 +141,7 @@ function tick({ type, id, again }) {
 
 async function register() {
   if (round.ticked.size === 0) return;
-  const sampled = new Date(round.sampled).toISOString();
-  const samples = [...round.ticked].map(([type, id]) => ({ id, type, sampled_at: sampled }));
+  const samples = [...round.ticked].map(([type, id]) => ({ id, type }));
   try {
     const { registered: count } = await change("/flows", { samples });
     tell(t("{count} sample registered.|{count} samples registered.", { count }));

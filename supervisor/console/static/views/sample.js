@@ -8,17 +8,10 @@ import { t } from "../language.js";
 import { openPanel } from "../layers.js";
 import { watch } from "../live.js";
 import { URGENCIES, openTag, stateTag, urgencyTag } from "../marks.js";
+import { labelsOf } from "../sample-types.js";
 import { may } from "../session.js";
-import {
-  activity,
-  clock,
-  dotted,
-  duration,
-  number,
-  place,
-  taskName,
-  urgencyName,
-} from "../words.js";
+import { activity, clock, dotted, duration, place, taskName, urgencyName } from "../words.js";
+import { resultLines, stepList } from "./steps.js";
 
 export function openSample(id) {
   openPanel((cell) => {
@@ -31,17 +24,11 @@ export function openSample(id) {
 export const whereabouts = (cell, { station, position, moving }) =>
   moving ? t("Arm") : station && place(cell, station, position);
 
-export function density({ density: measured, simulated }) {
-  if (!measured?.valid) return measured && t("No valid density");
-  return [
-    `${number(measured.value, { minimumFractionDigits: 4 })} g/cm³`,
-    simulated && h("small.muted", " ", t("simulated")),
-  ];
-}
-
 /** What an operator can do about a bottle whose station has a fault. */
-export function remedies(sample) {
-  const canBeGivenUp = sample.task === "pump" || sample.task === "density";
+export function remedies(cell, sample) {
+  // After a decapper has failed, nobody can tell whether the bottle is closed.
+  const canBeGivenUp =
+    sample.task && cell.stations.find(({ name }) => name === sample.station).role !== "decapper";
   return [
     sample.task && button(t("Retry the task"), () => retry(sample)),
     canBeGivenUp && button(t("Give up the task"), () => fail(sample)),
@@ -55,32 +42,27 @@ function details(cell, sample) {
   const { treatment, results } = sample;
   const when = (date) => date && clock(date);
   return [
-    h("p.tags", stateTag(sample.state), urgencyTag(sample.urgency), sample.open && openTag()),
+    h("p.tags", stateTag(sample), urgencyTag(sample.urgency), sample.open && openTag()),
+    h("div.results", resultLines(results)),
+    stepList(sample.steps, sample.ended_at && sample.state !== "done" ? {} : sample),
     facts([
       [t("Now"), activity(sample)],
       [t("Being stopped"), !sample.ended_at && sample.reason],
       [t("Where"), whereabouts(cell, sample)],
       [t("Expected end"), when(sample.expected_end)],
       [t("Type"), dotted(sample.type, sample.name)],
+      [t("Label"), labelsOf(sample)],
       [t("Bottle"), dotted(`${sample.volume} ml`, treatment.matrix)],
-      [t("Treatment"), steps(treatment)],
       [t("Lane"), treatment.lane],
       [t("Sampled"), when(sample.sampled_at)],
       [t("Registered"), when(sample.registered_at)],
       [t("Ended"), when(sample.ended_at)],
-      [t("Density"), density(results)],
-      [t("Pumped at"), results.pump],
       [t("Open for"), results.open_seconds > 0 && duration(results.open_seconds)],
     ]),
     may("lims") && changes(cell, sample),
     sample.trail.length > 0 && [h("h3", t("Where it has been")), trail(cell, sample)],
     sample.attempts.length > 0 && [h("h3", t("Tasks")), attempts(sample)],
   ];
-}
-
-export function steps({ cool_s: cool, pump_s: pump, density_s: measure }) {
-  const tasks = Object.entries({ cool, pump, density: measure }).filter(([, seconds]) => seconds);
-  return tasks.map(([task, seconds]) => `${taskName(task)} ${duration(seconds)}`).join(", ");
 }
 
 function changes(cell, sample) {
@@ -95,7 +77,7 @@ function changes(cell, sample) {
     h(
       "div.actions",
       !sample.ended_at && !sample.reason && button(t("Cancel the sample"), () => cancel(sample)),
-      may("operator") && inside && (faulty ? remedies(sample) : removal(sample)),
+      may("operator") && inside && (faulty ? remedies(cell, sample) : removal(sample)),
     ),
   ];
 }

@@ -10,7 +10,8 @@ import { URGENCIES, icon, openTag, stateTag, urgencyTag } from "../marks.js";
 import { labelsOf } from "../sample-types.js";
 import { redraw } from "../screen.js";
 import { STATES, UNFINISHED, activity, clock, dotted, urgencyName } from "../words.js";
-import { density, openSample, whereabouts } from "./sample.js";
+import { openSample, whereabouts } from "./sample.js";
+import { resultLines } from "./steps.js";
 
 const PAGE = 100;
 const LONGEST_SEARCH = 256;
@@ -98,7 +99,6 @@ const exporter = (label, file) =>
 
 function row(cell, sample) {
   const { id, results, ended_at: ended, expected_end: expected } = sample;
-  const result = density(results) ?? (results.pump ? t("Pumped at {pump}", results) : "");
   return h(
     "tr",
     { key: id },
@@ -110,12 +110,12 @@ function row(cell, sample) {
     h("td", urgencyTag(sample.urgency)),
     h(
       "td",
-      stateTag(sample.state),
+      stateTag(sample),
       " ",
       sample.open && openTag(),
       h("small.muted", whereabouts(cell, sample)),
     ),
-    h("td", sample.state === "done" ? result : activity(sample)),
+    h("td", activity(sample), ended && resultLines(results)),
     h(
       "td",
       ended

@@ -39,7 +39,7 @@ export function shelf(cell, station, { wanted, choose } = {}) {
     );
   const { bands, columns } = layoutOf(station);
   return h(
-    "div.shelf",
+    "div.positions",
     { style: { "--columns": columns } },
     bands.map((band) => h("div.band-of-groups", band.map(group))),
   );
@@ -67,7 +67,7 @@ function occupied(sample, station) {
   const { id, position, urgency, state, held } = sample;
   const cancelled = state === "cancelled";
   const timer = sample.task && countdown(sample.seconds_left - cellSecondsSince());
-  const idle = station.kind === "rack" ? position : t("Ready");
+  const idle = station.role === "rack" ? position : t("Ready");
   const text = dotted(
     t("Position {position}", sample),
     id,

@@ -6,6 +6,7 @@ import { button, facts, field, submitting } from "../forms.js";
 import { t } from "../language.js";
 import { openPanel } from "../layers.js";
 import { may } from "../session.js";
+import { taskName } from "../words.js";
 import { openSample } from "./sample.js";
 
 export function stationTag({ state }) {
@@ -36,6 +37,7 @@ function details(cell, station) {
     facts([
       [t("State"), stationTag(station) ?? t("In service")],
       [t("Reason"), station.reason],
+      [t("Tasks"), station.tasks.map(taskName).join(", ")],
       [t("Takes"), station.matrices.join(", ")],
       [t("Holds"), list(inside.map((each) => each.id)) || t("No bottle")],
       [t("Caps of"), list(station.caps.filter(Boolean))],

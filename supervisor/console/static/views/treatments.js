@@ -9,14 +9,15 @@ import { labelsOf, readTypes, searchTypes, watchTypes } from "../sample-types.js
 import { redraw } from "../screen.js";
 import { may } from "../session.js";
 import { dotted } from "../words.js";
-import { steps } from "./sample.js";
+import { stepList, stepsOf } from "./steps.js";
+import { openTreatment } from "./treatment.js";
 import { Upload } from "./upload.js";
 
 const uploaded = new Upload();
 let search = "";
 
 export function treatmentsView() {
-  const types = watchTypes();
+  const types = watchTypes({ retired: true });
   const found = searchTypes(types ?? [], search);
   const headings = [t("Type"), t("Urgency"), t("Bottle"), t("Steps"), t("Lane")];
   const none = types?.length
@@ -44,6 +45,7 @@ function toolbar() {
     field(t("Type: code, name or label"), h("input", { type: "search", value: search, oninput })),
     h(
       "div.actions",
+      may("lims") && button(t("New type"), () => openTreatment()),
       may("lims") && upload(t("Upload a table…"), send),
       button([icon("download"), t("Download the table")], () => save("/sample-types.csv")),
     ),
@@ -56,17 +58,23 @@ const send = (file) =>
     await readTypes();
     const values = { file: file.name, count: answer.imported };
     const text = t("{file}: {count} type saved.|{file}: {count} types saved.", values);
-    return { text, changed: true, ignored: answer.ignored_columns };
+    return { text, changed: true, answer };
   });
 
 function row(type) {
   return h(
     "tr",
     { key: type.code },
-    h("td", h("b", type.code), h("small.muted", dotted(type.name, labelsOf(type)))),
+    h(
+      "td",
+      may("lims") ? button(type.code, () => openTreatment(type), "link") : h("b", type.code),
+      " ",
+      type.retired && h("span.tag", t("Not in use")),
+      h("small.muted", dotted(type.name, labelsOf(type))),
+    ),
     h("td", urgencyTag(type.urgency)),
     h("td", type.bottle, h("small.muted", type.matrix)),
-    h("td", steps(type)),
+    h("td", stepList(stepsOf(type))),
     h("td", type.lane),
   );
 }

@@ -5,12 +5,13 @@ import { h } from "../dom.js";
 import { row, table } from "../forms.js";
 import { t } from "../language.js";
 import { redraw } from "../screen.js";
+import { dotted } from "../words.js";
 
 export class Upload {
   #result = null;
   #problem = null;
 
-  /** `work` gives a `text`, whether it has `changed` anything, and the columns that were `ignored`. */
+  /** `work` gives a `text`, whether it has `changed` anything, and the supervisor's `answer`. */
   async run(work) {
     this.#result = this.#problem = null;
     try {
@@ -22,25 +23,31 @@ export class Upload {
   }
 
   outcome() {
-    const { text, changed, ignored } = this.#result ?? {};
+    const { text, changed, answer } = this.#result ?? {};
     return h(
       "div.uploaded",
       { "aria-live": "polite" },
       text && h(`p.outcome.${changed ? "good" : "caution"}`, text),
-      ignoredColumns(ignored),
+      answer && passedOver(answer),
       this.#problem && refusal(this.#problem),
     );
   }
 }
 
-export const ignoredColumns = (names) =>
-  names?.length > 0 &&
-  h("p.outcome.caution", t("These columns were not read: {names}.", { names: names.join(", ") }));
+export function passedOver({ ignored_columns: columns = [], ignored_sheets: sheets = [] }) {
+  return [
+    columns.length > 0 && t("These columns were not read: {names}.", { names: columns.join(", ") }),
+    sheets.length > 0 && t("These sheets were not read: {names}.", { names: sheets.join(", ") }),
+  ].map((text) => text && h("p.outcome.caution", text));
+}
 
-export function refusal(problem) {
+/** With `names` for its fields, it is the refusal of a form, which has no rows. */
+export function refusal(problem, names) {
   const { errors = [] } = problem;
   const count = errors.length;
   if (count === 0) return h("p.outcome.bad", whyNotDone(problem));
+  if (names)
+    return errors.map((each) => h("p.outcome.bad", dotted(names[each.field], each.message)));
   return [
     h(
       "p.outcome.bad",
