@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, SerializeAsAny, field_validator, model_validator
 
 from drivers.rapl.settings import ArmSettings
-from planner import Method, Options, Urgency
+from planner import Goal, Method, Options, Urgency
 from supervisor.cell import released
 from supervisor.cell.course import Course, Standing
 from supervisor.cell.flaws import find_flaws
@@ -41,16 +41,33 @@ class Link(Section):
     both_ways: bool = False
 
 
+Limit = Annotated[int, Field(ge=0, le=86_400)] | Literal["none"]
+USUAL_HANDOVER = 30
+
+
 class Planning(Section):
     method: Method = Method.AUTO
     urgency: Urgency = Urgency.PRIORITY
-    max_open_wait: Annotated[int, Field(ge=0, le=86_400)] | Literal["none"] = 300
+    max_open_wait: Limit = 300
     seconds: float = Field(default=10, gt=0, le=120)
+    goal: Goal | None = None
+    """If not given, turnaround for a running cell, and makespan where a file is planned."""
+    max_handover: Limit | None = None
 
     @property
     def options(self) -> Options:
         limit = None if self.max_open_wait == "none" else self.max_open_wait
-        return Options(self.method, urgency=self.urgency, max_open_wait=limit, seconds=self.seconds)
+        handover = self.max_handover
+        if handover is None:
+            handover = "none" if limit is None else min(limit, USUAL_HANDOVER)
+        return Options(
+            self.method,
+            urgency=self.urgency,
+            max_open_wait=limit,
+            seconds=self.seconds,
+            goal=self.goal or Goal.TURNAROUND,
+            max_handover=None if handover == "none" else handover,
+        )
 
 
 class Patience(Section):

@@ -3,11 +3,14 @@
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from planner import GreedyOrder, Method, Options, Timing, Urgency
+from planner import Goal, GreedyOrder, Method, Options, Timing, Urgency
+
+if TYPE_CHECKING:
+    from supervisor.cell.config import Planning
 
 A_DAY = 86_400
 LAST_SEED = 2**31 - 1
@@ -22,15 +25,15 @@ def number_up_to(most: float, text: str) -> float:
     raise typer.BadParameter(f"{text!r} is not a number from 0 to {most:g}.")
 
 
-def open_wait_limit(text: str | None) -> int | None:
-    if text is None or text.lower() == "none":
+def wait_limit(flag: str, text: str) -> int | None:
+    if text.lower() == "none":
         return None
     with suppress(ValueError):
         if float(text).is_integer() and 0 <= float(text) <= A_DAY:
             return int(float(text))
     raise typer.BadParameter(
         f"{text!r} is neither 'none' nor whole seconds from 0 to {A_DAY}.",
-        param_hint="'--max-open-wait'",
+        param_hint=f"'{flag}'",
     )
 
 
@@ -41,12 +44,19 @@ def _seed(text: str) -> int:
     raise typer.BadParameter(f"{text!r} is not a whole number from 0 to {LAST_SEED}.")
 
 
-def planning_options(defaults: Options, max_open_wait: str | None = None, **given: Any) -> Options:
+def planning_options(
+    planning: "Planning",
+    max_open_wait: str | None = None,
+    max_handover: str | None = None,
+    **given: Any,
+) -> Options:
     """The cell's own options, but for those that were given on the command line."""
+    for name, text in (("max_open_wait", max_open_wait), ("max_handover", max_handover)):
+        if text is not None:
+            limit = wait_limit(f"--{name.replace('_', '-')}", text)
+            planning = planning.model_copy(update={name: "none" if limit is None else limit})
     changes = {name: value for name, value in given.items() if value is not None}
-    if max_open_wait is not None:
-        changes["max_open_wait"] = open_wait_limit(max_open_wait)
-    return replace(defaults, **changes)
+    return replace(planning.options, **changes)
 
 
 ConfigOption = Annotated[
@@ -82,7 +92,7 @@ UrgencyOption = Annotated[
         "--urgency",
         metavar="POLICY",
         help="priority: urgent samples finish first, and others fill idle time. "
-        "strict: none starts until all that are more urgent are out. ignore: the makespan alone.",
+        "strict: none starts until all that are more urgent are out. ignore: all count alike.",
         show_default=FROM_THE_CELL.format("priority"),
     ),
 ]
@@ -93,6 +103,25 @@ MaxOpenWaitOption = Annotated[
         metavar="SECONDS",
         help="The longest that an open bottle may wait for the arm, or none.",
         show_default=FROM_THE_CELL.format(300),
+    ),
+]
+MaxHandoverOption = Annotated[
+    str | None,
+    typer.Option(
+        "--max-handover",
+        metavar="SECONDS",
+        help="The longest that an open bottle may wait between two tasks, or none.",
+        show_default=FROM_THE_CELL.format("30, or --max-open-wait if that is less or none"),
+    ),
+]
+GoalOption = Annotated[
+    Goal | None,
+    typer.Option(
+        "--goal",
+        metavar="GOAL",
+        help="turnaround: due times, then each result as soon as can be. "
+        "makespan: the last bottle out as soon as can be.",
+        show_default="the cell file's; or else makespan for a file, turnaround for a running cell",
     ),
 ]
 SecondsOption = Annotated[

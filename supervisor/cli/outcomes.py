@@ -20,7 +20,7 @@ class Outcome:
     def document(self) -> dict[str, Any]:
         document = plan_document(self.plan)
         moves = document.pop("moves")
-        return {**document, **figures_document(self.figures), "moves": moves}
+        return {**document, **figures_document(self.problem, self.figures), "moves": moves}
 
     def draw(self, path: Path, title: str) -> None:
         try:
@@ -31,7 +31,9 @@ class Outcome:
 
 def solved(problem: Problem, options: Options) -> Outcome:
     plan = solve(problem, options)
-    return Outcome(problem, plan, check(problem, plan.moves, timing=plan.timing))
+    return Outcome(
+        problem, plan, check(problem, plan.moves, timing=plan.timing, overruns=plan.overruns)
+    )
 
 
 def check_chart_path(path: Path) -> None:

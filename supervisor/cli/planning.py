@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
-from planner import GreedyOrder, Timing
+from planner import Goal, GreedyOrder, Timing
 from supervisor.cli.options import (
     TIMING_HELP,
     ConfigOption,
+    GoalOption,
     JsonOption,
+    MaxHandoverOption,
     MaxOpenWaitOption,
     MethodOption,
     OrderOption,
@@ -17,8 +19,8 @@ from supervisor.cli.options import (
     SeedOption,
     TimingOption,
     UrgencyOption,
-    open_wait_limit,
     planning_options,
+    wait_limit,
 )
 from supervisor.files.paths import short_name
 
@@ -47,7 +49,9 @@ def plan(
     order: OrderOption = GreedyOrder.GIVEN,
     timing: TimingOption = Timing.TRAVEL,
     urgency: UrgencyOption = None,
+    goal: GoalOption = None,
     max_open_wait: MaxOpenWaitOption = None,
+    max_handover: MaxHandoverOption = None,
     seconds: SecondsOption = None,
     seed: SeedOption = 0,
     config: ConfigOption = None,
@@ -64,8 +68,10 @@ def plan(
 
     cell = load_cell(config)
     options = planning_options(
-        cell.planning.options,
+        cell.planning,
         max_open_wait,
+        max_handover,
+        goal=goal or cell.planning.goal or Goal.MAKESPAN,
         method=method,
         order=order,
         timing=timing,
@@ -81,7 +87,7 @@ def plan(
     if as_json:
         reports.print_json(outcome.document)
     else:
-        reports.print_plan(outcome.plan, outcome.figures)
+        reports.print_plan(problem, outcome.plan, outcome.figures)
     if gantt:
         outcome.draw(gantt, f"{short_name(file)}, planned by {options.method}")
 
@@ -100,6 +106,10 @@ def check(
     ] = None,
     max_open_wait: Annotated[
         str, typer.Option(metavar="SECONDS", help="Refuse a longer wait of an open bottle.")
+    ] = "none",
+    max_handover: Annotated[
+        str,
+        typer.Option(metavar="SECONDS", help="Refuse a longer wait of one between two tasks."),
     ] = "none",
     strict_urgency: Annotated[
         bool,
@@ -124,7 +134,8 @@ def check(
     from supervisor.files.general_problems import read_problem
     from supervisor.files.plans import figures_document, read_plan
 
-    limit = open_wait_limit(max_open_wait)
+    open_limit = wait_limit("--max-open-wait", max_open_wait)
+    handover_limit = wait_limit("--max-handover", max_handover)
     problem = read_problem(file, load_cell(config), to_check=True)
     stated = read_plan(plan_file)
     timing = timing or stated.timing
@@ -132,16 +143,21 @@ def check(
         outcomes.check_chart_path(gantt)
     try:
         figures = planner.check(
-            problem, stated.moves, timing=timing, max_open_wait=limit, strict_urgency=strict_urgency
+            problem,
+            stated.moves,
+            timing=timing,
+            max_open_wait=open_limit,
+            max_handover=handover_limit,
+            strict_urgency=strict_urgency,
         )
     except planner.PlanError as error:
         if as_json:
             reports.print_json({"valid": False, "timing": timing, "error": str(error)})
         raise planner.PlanError(f"{plan_file} is broken, with {timing} timing: {error}") from None
     if as_json:
-        reports.print_json({"valid": True, "timing": timing, **figures_document(figures)})
+        reports.print_json({"valid": True, "timing": timing, **figures_document(problem, figures)})
     else:
-        reports.print_figures(f"The plan is valid, with {timing} timing.", figures)
+        reports.print_figures(f"The plan is valid, with {timing} timing.", problem, figures)
     if gantt:
         outcome = outcomes.Outcome(problem, replace(stated, timing=timing), figures)
         outcome.draw(gantt, f"{short_name(file)}, as in {plan_file.name}")
@@ -153,7 +169,9 @@ def compare(
     order: OrderOption = GreedyOrder.GIVEN,
     timing: TimingOption = Timing.TRAVEL,
     urgency: UrgencyOption = None,
+    goal: GoalOption = None,
     max_open_wait: MaxOpenWaitOption = None,
+    max_handover: MaxHandoverOption = None,
     seconds: SecondsOption = None,
     seed: SeedOption = 0,
     config: ConfigOption = None,
@@ -172,8 +190,10 @@ def compare(
 
     cell = load_cell(config)
     options = planning_options(
-        cell.planning.options,
+        cell.planning,
         max_open_wait,
+        max_handover,
+        goal=goal or cell.planning.goal or Goal.MAKESPAN,
         order=order,
         timing=timing,
         urgency=urgency,

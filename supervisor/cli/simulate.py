@@ -86,7 +86,7 @@ def simulate(
     cell = load_cell(config)
     flows = [read_table_file(file, cell) for file in files]
     given = {"method": method, "order": order, "urgency": urgency, "seconds": seconds, "seed": seed}
-    options = planning_options(cell.planning.options, max_open_wait, **given)
+    options = planning_options(cell.planning, max_open_wait, None, **given)
     with Progress(console=Console(stderr=True), transient=True) as progress:
         count_one = partial(
             progress.advance, progress.add_task("Samples", total=sum(map(len, flows)))

@@ -44,12 +44,14 @@ class _Link(_Way):
 class _Step(_Part):
     stations: Items[Name] = Field(min_length=1)
     seconds: Amount
+    max_wait: Amount | None = None
 
 
 class _Sample(_Way):
     code: Name
     steps: Items[_Step]
     urgency: Amount = 0
+    due: Amount | None = None
 
 
 class _Problem(_Part):
@@ -111,8 +113,13 @@ def _general_problem(data: bytes) -> Problem:
 
 
 def _sample(stated: _Sample) -> Sample:
-    steps = tuple(Step(tuple(dict.fromkeys(step.stations)), step.seconds) for step in stated.steps)
-    return Sample(stated.code, stated.source, stated.target, (steps,), urgency=stated.urgency)
+    steps = tuple(
+        Step(tuple(dict.fromkeys(step.stations)), step.seconds, max_wait=step.max_wait)
+        for step in stated.steps
+    )
+    return Sample(
+        stated.code, stated.source, stated.target, (steps,), urgency=stated.urgency, due=stated.due
+    )
 
 
 def _repeats(part: str, names: Iterable[str]) -> Iterator[Flaw]:

@@ -41,7 +41,9 @@ class Forecast:
 class Agenda:
     def __init__(self, cell: Cell, journal: Journal, options: Options) -> None:
         if options.method == Method.LEGACY:
-            options = replace(options, urgency=Urgency.IGNORE, max_open_wait=None)
+            options = replace(
+                options, urgency=Urgency.IGNORE, max_open_wait=None, max_handover=None
+            )
         self.options = options
         self.legs: tuple[Leg, ...] = ()
         self._journal = journal

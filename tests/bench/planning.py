@@ -46,7 +46,7 @@ def plain_cpsat(problem, seconds):
 
     search = search_of(problem, FREE)
     search.order = serial = untangle(search.model, Progress(search.model))
-    search.pursue(search.goal)
+    search.pursue(search.objective)
     solve_whole(search, time.monotonic() + seconds, hinted=False)
     if search.order is serial:
         return "no plan"

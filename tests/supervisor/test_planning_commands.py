@@ -7,8 +7,10 @@ from types import SimpleNamespace
 import pytest
 
 from planner import Method, ProblemError, solve
+from supervisor.cell.config import Planning
 from supervisor.cell.file import SICP_FILE
 from supervisor.cli.main import main
+from supervisor.cli.options import planning_options
 
 DATA = Path(__file__).parents[1] / "data"
 GREEDY = ["--method", "greedy", "--seconds", "0"]
@@ -137,7 +139,8 @@ def test_compare_gives_each_method_a_row_and_each_plan_a_chart(a465):
 
     lines = a465("compare", "example:nine", "--seconds", "0").out.splitlines()
     greedy = methods["greedy"]
-    [row] = (line.split() for line in lines if line.startswith("greedy"))
+    row, turnarounds = (line.split() for line in lines if line.startswith("greedy"))
+    assert turnarounds == ["greedy", "2167/3560", "2167/3560", "0", "0"]
     figures = [greedy[key] for key in ("makespan", "open_wait_total", "open_wait_max")]
     assert row[3:6] == list(map(str, figures))
     assert "cpsat refused: too large for cpsat" in lines
@@ -154,3 +157,64 @@ def test_a_column_that_is_passed_over_is_named_apart_from_the_plan(a465):
     planned = a465("plan", "t.csv", *GREEDY, "--json")
     assert json.loads(planned.out)["moves"]
     assert planned.err == "t.csv: columns passed over: 'Remarque'\n"
+
+
+def two_steps(**first_step):
+    """`b` has to wait at `m1` for `a`, unless it sets out late."""
+    ways = [("in", "m1"), ("m1", "m2"), ("m2", "out")]
+    steps = [{"stations": ["m1"], "seconds": 10, **first_step}, {"stations": ["m2"], "seconds": 50}]
+    return {
+        "stations": [
+            {"name": "in"},
+            *({"name": m, "capacity": 1} for m in ("m1", "m2")),
+            {"name": "out"},
+        ],
+        "links": [{"from": a, "to": b, "seconds": 0} for a, b in ways],
+        "samples": [
+            {"code": code, "from": "in", "to": "out", "steps": steps, "due": 100} for code in "ab"
+        ],
+    }
+
+
+def test_a_steps_longest_wait_is_planned_for_and_checked(a465):
+    Path("free.json").write_text(json.dumps(two_steps()))
+    Path("limited.json").write_text(json.dumps(two_steps(max_wait=5)))
+    for name, code in (("free.json", 1), ("limited.json", 0)):
+        Path("plan.json").write_text(a465("plan", name, *GREEDY, "--json").out)
+        assert a465("check", "limited.json", "plan.json").code == code
+    refused = a465("plan", "limited.json", "--method", "legacy")
+    assert refused.code and "cannot keep a step's longest wait" in refused.err
+
+
+def test_plan_reports_turnaround_and_lateness(a465):
+    Path("due.json").write_text(json.dumps(two_steps()))
+    plan = json.loads(a465("plan", "due.json", *GREEDY, "--json").out)
+    assert (plan["goal"], plan["turnaround_mean"], plan["late"]) == ("makespan", 85, {"b": 10})
+    assert plan["turnaround_by_urgency"] == {"0": {"mean": 85, "max": 110}}
+    shown = a465("plan", "due.json", *GREEDY, "--goal", "turnaround").out
+    assert "b by 10 s" in shown and "Goal: turnaround" in shown
+
+
+def test_check_limits_the_handover_only_if_asked_to(a465):
+    Path("plan.json").write_text(a465("plan", "example:nine", "--method", "legacy", "--json").out)
+    longest = json.loads(a465("check", "example:nine", "plan.json", "--json").out)["handover_max"]
+    assert longest > 30
+    assert a465("check", "example:nine", "plan.json", "--max-handover", longest).code == 0
+    refused = a465("check", "example:nine", "plan.json", "--max-handover", longest - 1)
+    assert refused.code == 1 and "between two tasks" in refused.err
+
+
+@pytest.mark.parametrize(
+    ("in_the_file", "open_wait", "handover", "limit"),
+    [
+        (None, None, None, 30),
+        (None, "10", None, 10),
+        (None, "none", None, None),
+        (60, "none", None, 60),
+        (60, None, "none", None),
+        ("none", None, "0", 0),
+    ],
+)
+def test_the_limit_on_handovers_follows_that_on_open_waits(in_the_file, open_wait, handover, limit):
+    options = planning_options(Planning(max_handover=in_the_file), open_wait, handover)
+    assert options.max_handover == limit
