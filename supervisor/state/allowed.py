@@ -1,0 +1,65 @@
+"""Which action each state allows: the one table that decisions enforce and the API publishes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from supervisor.cell.config import Cell
+from supervisor.errors import ConflictError
+from supervisor.state import conditions as it
+from supervisor.state.cell import CellState
+from supervisor.state.conditions import OfSample, OfStation
+
+Case = TypeVar("Case")
+
+
+@dataclass(frozen=True)
+class Rule(Generic[Case]):
+    needs: tuple[Callable[[Case], str | None], ...] = ()
+    """Each says why the action is refused, or gives None. The first reason is the answer."""
+    already: Callable[[Case], bool] = lambda _: False
+    """It is so already: to ask again is no error, and changes nothing."""
+
+
+CELL: Mapping[str, Rule[CellState]] = {
+    "start": Rule((it.no_move_in_doubt,), already=it.runs),
+    "pause": Rule(already=it.is_stopped),
+    "halt": Rule(),
+    "resolve": Rule((it.has_a_move_to_answer_for,)),
+}
+STATION: Mapping[str, Rule[OfStation]] = {
+    "disable": Rule((it.can_be_done_without,)),
+    "enable": Rule(already=it.is_in_service),
+}
+SAMPLE: Mapping[str, Rule[OfSample]] = {
+    "cancel": Rule((it.is_active,), already=it.is_cut),
+    "urgency": Rule((it.is_active,)),
+    "remove": Rule((it.is_active, it.is_loaded, it.is_not_moving)),
+    "retry": Rule((it.is_active, it.has_a_stuck_task, it.is_known_not_done)),
+    "fail": Rule((it.is_active, it.has_a_stuck_task, it.can_leave_unfinished)),
+}
+
+
+def require(rule: Rule[Case], case: Case) -> bool:
+    """Whether there is anything to do. Raises if the action is refused."""
+    if reason := _refusal(rule, case):
+        raise ConflictError(reason)
+    return not rule.already(case)
+
+
+def offered(rules: Mapping[str, Rule[Case]], case: Case) -> list[str]:
+    """The actions that would be accepted now, and change something."""
+    return [
+        name for name, rule in rules.items() if not _refusal(rule, case) and not rule.already(case)
+    ]
+
+
+def sample_case(state: CellState, sample_id: str, cell: Cell | None = None) -> OfSample:
+    """For an action on a sample that must be active."""
+    if sample_id not in state.samples:
+        raise ConflictError(it.has_left(sample_id))
+    return OfSample(state, state.samples[sample_id], cell)
+
+
+def _refusal(rule: Rule[Case], case: Case) -> str | None:
+    return next(filter(None, (need(case) for need in rule.needs)), None)
