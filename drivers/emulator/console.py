@@ -25,7 +25,7 @@ class Console:
     def __init__(
         self, cable: Cable, servos: Servos, interpreter: Interpreter, switches: Switches
     ) -> None:
-        self.line = ""
+        self.line = switches.half_typed if switches.starts_in == "terminal" else ""
         """What has been typed, and not yet entered."""
         self.entered: Callable[[str], None] = lambda line: None
         self._cable = cable
@@ -41,9 +41,13 @@ class Console:
         servos.alarm = self._alarm
 
     async def run(self) -> None:
+        cros_prompt = "\r\n$ " if self._switches.cros_prompt == "$" else "\r\n>>"
         while self._mode == "cros":
             character = chr(await self._byte())
-            self._send("\r\n$ " if character == "\r" else character * character.isprintable())
+            self._send(cros_prompt if character == "\r" else character * character.isprintable())
+        if self._mode == "stream":
+            self._mode = "terminal"
+            await self._carry_out("W1")
         while True:
             if self._mode == "aci":
                 await self._await_switch()
@@ -82,6 +86,8 @@ class Console:
                 self._servos.stop()
                 self.line = ""
                 self._prompt()
+            elif character == "?" and not self._switches.question_mark:
+                continue
             elif " " <= character < "\x7f" and len(self.line) < MAX_LINE:
                 self._type(character)
 
@@ -96,27 +102,31 @@ class Console:
         elif self._interpreter.help_mode and len(words) == 1:
             echo += words[0].removeprefix(self.line) + " "
             self.line = words[0] + " "
-        self._send(echo)
+        self._echo(echo)
 
     def _backspace(self) -> None:
-        if not self._switches.backspace:
-            self._send("\b")
-        elif self.line:
+        if self._switches.backspace is False:
+            self._echo("\b")
+        elif self._switches.backspace is True and self.line:
             self.line = self.line[:-1]
-            self._send(RUB_OUT)
+            self._echo(RUB_OUT)
 
     async def _enter(self) -> None:
         line, self.line = self.line, ""
-        self._send("\r")
+        self._echo("\r")
         self.entered(line)
-        if not line.strip():
+        if line.strip():
+            await self._carry_out(line)
+        else:
             self._prompt()
-            return
+
+    async def _carry_out(self, line: str) -> None:
         self._executing = True
         try:
             await self._output(line)
             while line.strip() == "W1" and not await self._return_pressed():
-                await self._output(line)
+                if not self._cable.backlog:
+                    await self._output(line)
         except RefusedError as refusal:
             self._interpreter.last_error = str(refusal)
             self._fail(str(refusal))
@@ -127,12 +137,14 @@ class Console:
 
     async def _output(self, line: str) -> None:
         if rows := await self._interpreter.execute(line):
-            self._send("".join(f"\n{row}\r" for row in rows))
+            self._send("\n" + "\r\n".join(rows))
 
     async def _return_pressed(self) -> bool:
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(STREAM_SECONDS):
-                return await self._byte() == ord("\r")
+                while await self._byte() != ord("\r"):
+                    pass
+                return True
         return False
 
     def _alarm(self, error: str) -> None:
@@ -149,6 +161,10 @@ class Console:
     def _prompt(self, before: str = "") -> None:
         self._send(f"{before}\r\n{self._switches.prompt}")
 
+    def _echo(self, text: str) -> None:
+        if self._switches.echo:
+            self._send(text)
+
     def _send(self, text: str) -> None:
         stray = self._random.choice(STRAYS) if self._switches.strays else ""
         self._cable.send((stray + text).encode("latin-1"))
@@ -161,7 +177,7 @@ class Console:
         self._arrived.set()
         if self._executing and (
             (switches.ctrl_c and b"\x03" in data)
-            or (switches.halt_while_held and b"HALT\r" in bytes(self._input))
+            or (switches.halts and switches.halt_while_held and b"HALT\r" in bytes(self._input))
         ):
             self._servos.stop()
 

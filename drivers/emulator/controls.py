@@ -38,8 +38,14 @@ class Orders(StationOrders):
     def cut_power(self) -> None:
         self._emulator.servos.cut_power()
 
-    def axis_error(self) -> None:
-        self._emulator.servos.trip_axis()
+    def axis_error(self, axis: Annotated[int, Field(ge=1, le=8)] = 5) -> None:
+        self._emulator.servos.trip_axis(axis)
+
+    def stop_arm(self) -> None:
+        self._emulator.servos.stop()
+
+    def leave_low(self, station: str, position: int = 1) -> None:
+        self._emulator.servos.leave_low(self._world.layout.place(station, position))
 
     def forget(self, location: str) -> None:
         del self._emulator.interpreter.taught[location]

@@ -37,9 +37,9 @@ async def emulate(
 ) -> AsyncIterator[Emulator]:
     """Each machine is a unit of its own, with the address map in `maps` or else a default one."""
     async with contextlib.AsyncExitStack() as stack:
-        cable = Cable(folder / "arm.tty" if switches.usb_adapter else None)
+        cable = Cable(switches, folder)
         stack.callback(cable.close)
-        servos = Servos(world)
+        servos = Servos(world, switches)
         interpreter = Interpreter(world, servos, switches)
         console = Console(cable, servos, interpreter, switches)
         stack.callback(asyncio.create_task(console.run()).cancel)

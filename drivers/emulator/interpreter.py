@@ -3,14 +3,15 @@
 import re
 
 from drivers.emulator import reports
-from drivers.emulator.servos import AXIS_OUT, FINGER_SECONDS, RefusedError, Servos
+from drivers.emulator.servos import FINGER_SECONDS, Pose, RefusedError, Servos, axis_out
 from drivers.emulator.switches import Switches
 from drivers.protocols import Place
 from drivers.simulated.robot import Height
 from drivers.simulated.world import World
 
-COMMAND_ERROR = "012-COMMAND ERROR."
-CLEAR_MM, REACH_MM = 9.5, 600
+COMMAND_ERROR = "012-COMMAND ERROR"
+NO_ERROR = {"words": "000-NO ERROR", "zero": axis_out(1), "blank": ""}
+REACH_MM = 1200
 NEVER = ("ALLOC", "MEMWR", "PASSWORD", "XCAL", "XZERO")
 UNGUIDED = ("JOG", "JOINT", "READY", "HOME")
 """Motions to no taught location, which the model cannot follow."""
@@ -19,7 +20,7 @@ UNGUIDED = ("JOG", "JOINT", "READY", "HOME")
 class Interpreter:
     def __init__(self, world: World, servos: Servos, switches: Switches) -> None:
         self.help_mode = switches.help_mode
-        self.last_error = "000-NO ERROR."
+        self.last_error = NO_ERROR[switches.no_error]
         self.speed = 50
         self.taught = {
             place.location: place
@@ -68,7 +69,8 @@ class Interpreter:
             case "OUTPUT", [output]:
                 _number(output, -64, 64)
             case "HALT", []:
-                self._servos.stop()
+                if switches.halts:
+                    self._servos.stop()
             case "NOHELP", []:
                 self.help_mode = False
             case _:
@@ -76,35 +78,36 @@ class Interpreter:
         return []
 
     async def _move(self, word: str, arguments: list[str]) -> None:
-        target = self._target(word, arguments)
-        stops = self._servos.stops
-        repeated = target == (self._robot.over, self._robot.height)
-        if self._switches.holds_second_motion or not repeated:
-            await self._servos.come_to_rest()
-        if self._servos.stops == stops:
-            self._servos.go(*target)
+        servos, holds = self._servos, self._switches.holds_second_motion
+        target, stops = self._target(word, arguments), servos.stops
+        if holds == "refuses" and servos.moving:
+            raise RefusedError(COMMAND_ERROR)
+        if holds or target != servos.target:
+            await servos.come_to_rest()
+        if servos.stops == stops:
+            servos.go(target)
         if self._switches.acknowledges == "end":
-            await self._servos.come_to_rest()
+            await servos.come_to_rest()
 
-    def _target(self, word: str, arguments: list[str]) -> tuple[Place, Height]:
+    def _target(self, word: str, arguments: list[str]) -> Pose:
         if arguments[1:] and arguments[-1] == "S" and self._switches.straight:
             arguments = arguments[:-1]
         match word, arguments:
             case "MOVE", [name]:
-                return self._place(name), Height.DOWN
+                target = Pose(self._place(name), 0)
             case "APPRO", [name, distance]:
-                return self._place(name), self._height(distance)
-            case "DEPART", [distance] if self._robot.over:
-                if self._robot.height is Height.ABOVE:
-                    self._bench.harm("a relative move repeated", self._robot.over, self._robot.held)
-                return self._robot.over, self._height(distance)
-        raise RefusedError(COMMAND_ERROR)
+                target = Pose(self._place(name), self._millimetres(distance))
+            case "DEPART", [distance]:
+                start = self._servos.target
+                target = Pose(start.place, start.lift_mm + self._millimetres(distance))
+            case _:
+                raise RefusedError(COMMAND_ERROR)
+        if target.lift_mm > REACH_MM:
+            raise RefusedError(axis_out(5))
+        return target
 
-    def _height(self, distance: str) -> Height:
-        mm = _number(distance, 0, 9999) * (25.4 if self._switches.units == "inch" else 1)
-        if mm > REACH_MM:
-            raise RefusedError(AXIS_OUT)
-        return Height.ABOVE if mm > CLEAR_MM else Height.PART_WAY
+    def _millimetres(self, distance: str) -> float:
+        return _number(distance, 0, 9999) * (25.4 if self._switches.units == "inch" else 1)
 
     def _place(self, name: str) -> Place:
         if name not in self.taught:

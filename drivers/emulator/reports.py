@@ -12,15 +12,16 @@ def status(servos: Servos, switches: Switches, speed: int, last_error: str) -> l
     def axes(name: str, flag: bool) -> str:
         return f"{name:13}" + " ".join("Y" if flag else "N" for _ in range(count))
 
-    inches = "INCH UNITS." if switches.other_wording else "ENGLISH UNITS."
+    inches = "INCH UNITS" if switches.other_wording else "ENGLISH UNITS"
+    end = "\x15" if switches.status_naks else "."
     homed = [] if switches.other_wording else ["CONTROLLER IS HOMED"]
     return [
         "RAPL-II Version 2.60     A465 Robot",
-        f"LAST ERROR CODE: {last_error}",
+        f"LAST ERROR CODE: {last_error}{end if last_error else ''}",
         f"SPEED (% OF FULL) : {speed:+6}",
         "MAX LINEAR SPEED: +990.6000",
         "CURRENT PROGRAM EXECUTING:",
-        "[00]AUTOEXEC#00005 :019-LINE NOT FOUND.",
+        f"[00]AUTOEXEC#00005 :019-LINE NOT FOUND{end}",
         "JOINT LIMIT CHECK IS OFF",
         *(homed if switches.homed else ["CONTROLLER IS NOT HOMED"]),
         "TOOL TRANSFORM",
@@ -28,18 +29,18 @@ def status(servos: Servos, switches: Switches, speed: int, last_error: str) -> l
         "GRIPPER TYPE:  SERVO",
         "AXIS#        " + " ".join(str(axis + 1) for axis in range(count)),
         axes("LOCK", False),
-        axes("DONE", not (switches.done_row and servos.robot.moving)),
+        axes("DONE", not (switches.done_row and servos.moving)),
         axes("LIMP", not servos.powered),
         axes("HOMED", switches.homed),
         "REQUESTED ROBOT CONFIG : UPRIGHT/REACH FORWARD/ELBOW UP/WRIST FREE",
         "CURRENT ROBOT CONFIG : UPRIGHT/REACH FORWARD/ELBOW UP/WRIST FREE",
         "MANUAL MODE STATUS IS OFF",
-        "METRIC UNITS." if switches.units == "mm" else inches,
+        "METRIC UNITS" if switches.units == "mm" else inches,
     ]
 
 
 def position(servos: Servos, switches: Switches) -> list[str]:
-    track, waist, shoulder = servos.pulses
+    track, waist, shoulder = servos.pulses if switches.w2_follows else (0, 0, 0)
     pulses = [waist, shoulder, 0, 0, 0, *([0] if switches.seventh_axis else []), track]
     joints = [count / 10_000 for count in pulses]
     return [

@@ -10,6 +10,8 @@ MAX_TEXT, MAX_ERROR = 8192, 80
 # A run of text that can be no prompt, which is most of a reply, or else one byte.
 _TOKEN = re.compile(rb"[ -#%-=?-~]{1,80}|.", re.DOTALL)
 _ERROR = re.compile(r"(\d{3})-(.*)")
+# STATUS quotes past errors after a colon, each with the NAK that ends its text.
+_QUOTED = re.compile(r":\s*(\d{3}-[^:\n]*|[^:\n\d]*)\Z")
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,10 +28,15 @@ class Prompt:
 
 @dataclass(frozen=True, slots=True)
 class Fault:
-    """A NAK, whether or not it answers a command."""
+    """An error, whether or not it answers a command."""
 
     code: str | None
     text: str
+
+    @property
+    def of_the_arm(self) -> bool:
+        """As against the refusal of a line that makes no sense."""
+        return "AXIS" in self.text or "POWER" in self.text
 
     def __str__(self) -> str:
         return f"{self.code}-{self.text}" if self.code else f"an unreadable error {self.text!r}"
@@ -89,6 +96,9 @@ class Codec:
         byte, before = token[0], self.state
         if 0x20 <= byte < 0x7F:
             return self._print(token.decode())
+        if byte == NAK and _QUOTED.search(self._text[-MAX_ERROR:]):
+            self._append("\n")
+            return None
         self.state = _TRANSITIONS.get((before, byte), before)
         if byte == NAK:
             return self._fault()

@@ -1,4 +1,4 @@
-"""The only commands that can be sent. None is relative, so each is safe to repeat."""
+"""The only commands that can be sent."""
 
 import re
 from dataclasses import dataclass
@@ -7,9 +7,10 @@ from drivers.protocols import ArmError
 
 _NAME = "[A-Z][A-Z0-9]{0,7}"
 _PERCENT = "(100|[1-9][0-9]?)"
+_DISTANCE = r"[0-9]{1,3}(\.[0-9]{1,2})?"
 _SAFE = re.compile(
     rf"MOVE {_NAME}(,S)?"
-    rf"|APPRO {_NAME},[0-9]{{1,3}}(\.[0-9]{{1,2}})?(,S)?"
+    rf"|(APPRO {_NAME},|DEPART ){_DISTANCE}(,S)?"
     rf"|(OPEN|CLOSE|SPEED) {_PERCENT}"
     rf"|(LISTL|LLOC) {_NAME}"
     r"|STATUS|W2|HALT|NOHELP"
@@ -26,8 +27,26 @@ class Command:
             raise ArmError(f"{self.text!r} is not among the commands that may be sent")
 
     @property
+    def word(self) -> str:
+        return self.text.partition(" ")[0]
+
+    @property
     def moves(self) -> bool:
-        return self.text.startswith(("MOVE", "APPRO"))
+        return self.word in ("MOVE", "APPRO", "DEPART")
+
+    @property
+    def straight(self) -> bool:
+        return self.text.endswith(",S")
+
+    @property
+    def destination(self) -> str:
+        """Of a motion: the same for any path."""
+        return self.text.removesuffix(",S")
+
+    @property
+    def relative(self) -> bool:
+        """It must not be entered twice. All others are safe to repeat."""
+        return self.word == "DEPART"
 
 
 STATUS = Command("STATUS")
@@ -42,6 +61,10 @@ def move(location: str, *, straight: bool) -> Command:
 
 def approach(location: str, distance: float, *, straight: bool) -> Command:
     return Command(f"APPRO {_name(location)},{round(distance, 2):g}{',S' if straight else ''}")
+
+
+def depart(distance: float, *, straight: bool) -> Command:
+    return Command(f"DEPART {round(distance, 2):g}{',S' if straight else ''}")
 
 
 def open_fingers(force: int) -> Command:

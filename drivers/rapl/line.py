@@ -4,11 +4,14 @@ import contextlib
 import errno
 import logging
 import os
+import socket
+import struct
 import termios
 from collections.abc import Callable, Iterator
 from logging.handlers import RotatingFileHandler
 
 import serial
+from serial.urlhandler import protocol_socket
 
 from drivers.protocols import ArmError, PortBusyError
 from drivers.rapl.settings import ArmSettings
@@ -18,12 +21,20 @@ RECORD_BYTES = 20_000_000
 _FAILURES = (OSError, termios.error)
 
 
+class CancelledError(ArmError):
+    """Nobody waits for the call any more."""
+
+
 class Line:
     def __init__(self, settings: ArmSettings, abandoned: Callable[[], bool]) -> None:
         self._settings = settings
         self._abandoned = abandoned
         self._port: serial.Serial | None = None
         self._record: logging.Handler | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self._port is not None
 
     def open(self) -> None:
         self.close()
@@ -40,6 +51,8 @@ class Line:
             )
             # Opening without flow control first lifts an XOFF left from the last session.
             self._port.xonxoff = True
+            if connection := _connection(self._port):
+                _never_linger(connection, settings.ack_seconds)
         except (*_FAILURES, ValueError) as error:
             self.close()
             number = getattr(error, "errno", None)
@@ -57,7 +70,7 @@ class Line:
         """What has arrived, or else what first arrives within a tick."""
         with self._using() as port:
             data = port.read(1) if wait else b""
-            if waiting := port.in_waiting:
+            if waiting := _waiting(port):
                 data += port.read(waiting)
         if data:
             self.note(f"< {data!r}")
@@ -69,18 +82,35 @@ class Line:
             with contextlib.suppress(*_FAILURES):
                 self._port.reset_output_buffer()
 
+    def give_up(self) -> None:
+        """Nothing answers. A network would go on trying to deliver, so it loses its connection."""
+        if self._port and _connection(self._port):
+            self._close_port()
+        else:
+            self.withhold()
+
     def note(self, text: str) -> None:
         if self._record:
             self._record.handle(logging.makeLogRecord({"msg": text}))
 
     def close(self) -> None:
-        port, record = self._port, self._record
+        self._close_port()
+        record, self._record = self._record, None
+        if record:
+            with contextlib.suppress(OSError):
+                record.close()
+
+    def _close_port(self) -> None:
         self.withhold()
-        self._port = self._record = None
-        for resource in (port, record):
-            with contextlib.suppress(*_FAILURES):
-                if resource:
-                    resource.close()
+        port, self._port = self._port, None
+        if port is None:
+            return
+        if connection := _connection(port):
+            # pyserial's own closing is orderly, and would deliver all that is unsent first.
+            with contextlib.suppress(OSError), connection:
+                connection.shutdown(socket.SHUT_RD)
+        with contextlib.suppress(*_FAILURES):
+            port.close()
 
     def _open_record(self) -> None:
         if path := self._settings.record:
@@ -93,7 +123,7 @@ class Line:
     @contextlib.contextmanager
     def _using(self) -> Iterator[serial.Serial]:
         if self._abandoned():
-            raise ArmError("the command was cancelled")
+            raise CancelledError("the command was cancelled")
         if self._port is None:
             raise ArmError(f"{self._settings.port} is not connected")
         try:
@@ -102,9 +132,30 @@ class Line:
             raise ArmError("the controller takes no more input: it has sent no XON") from None
         except _FAILURES as error:
             # An adapter that comes back gets its old name only if nobody still holds that open.
-            self.close()
+            self._close_port()
             raise ArmError(f"the line to {self._settings.port} is lost: {error}") from None
 
 
 def _is_rfc2217(port: str) -> bool:
     return port.lower().startswith("rfc2217://")
+
+
+def _connection(port: serial.Serial) -> socket.socket | None:
+    """The socket of a port on the network. pyserial has no public way to it."""
+    return getattr(port, "_socket", None)
+
+
+def _never_linger(connection: socket.socket, seconds: float) -> None:
+    """Have the kernel drop unsent bytes after so long, and when this process closes or dies."""
+    connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if option := getattr(socket, "TCP_USER_TIMEOUT", None):  # Linux alone has it.
+        connection.setsockopt(socket.IPPROTO_TCP, option, round(seconds * 1000))
+
+
+def _waiting(port: serial.Serial) -> int:
+    waiting = port.in_waiting
+    if waiting and isinstance(port, protocol_socket.Serial) and (connection := _connection(port)):
+        # pyserial says 1 for any number. 1 also lets it find a connection that has ended.
+        return len(connection.recv(4096, socket.MSG_PEEK)) or 1
+    return waiting

@@ -22,14 +22,17 @@ class Status:
 
 
 def read_status(output: str) -> Status:
-    """Raises ValueError if a row of axes is missing or cut short."""
+    """Raises ValueError if it is not RAPL-II's, or a row of axes is missing or cut short."""
+    version = _find(r"(RAPL-II\b.*)", output)
+    if version is None:
+        raise ValueError("it does not name RAPL-II")
     done, limp, homed = (_axes(output, row) for row in ("DONE", "LIMP", "HOMED"))
     if not len(done) == len(limp) == len(homed):
         raise ValueError("its rows of axes differ in length")
-    speed = _find(r"^SPEED.*: *\+?(\d{1,3}) *$", output)
+    speed = _find(r"^SPEED.*: *\+?0*(\d{1,3}) *$", output)
     return Status(
-        version=" ".join((_find(r"^(RAPL.*)", output) or "an unknown version").split()),
-        last_error=_find(r"^LAST ERROR CODE *: *(\d{3}-.*)", output),
+        version=" ".join(version.split()),
+        last_error=_find(r"^LAST ERROR CODE *:\s*(\d{3}-(?!NO ERROR).*)", output),
         speed=int(speed) if speed else None,
         units=_units(_find(r"^(.*UNITS.*)", output) or ""),
         manual=_find(r"^MANUAL MODE.* (ON)\b", output) is not None,

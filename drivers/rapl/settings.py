@@ -25,11 +25,13 @@ class ArmSettings(BaseModel):
     ack_seconds: float = Field(default=5, gt=0, le=60)
     probe_seconds: float = Field(default=1, gt=0, le=60)
     motion_seconds: float = Field(default=120, gt=0, le=3600)
+    start_seconds: float = Field(default=3, gt=0, le=60)
     settle_seconds: float = Field(default=1, gt=0, le=60)
 
     confirm: tuple[Evidence, ...] = Field(default=("position", "repeat", "status"), min_length=1)
     rest_pulses: int = Field(default=20, ge=0)
     straight: bool = True
+    rise_first: bool = True
     pace_by_echo: bool = True
     units: Units | None = None
     axes: int = Field(default=6, ge=1, le=8)

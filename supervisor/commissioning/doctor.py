@@ -64,7 +64,7 @@ def _arm(cell: Cell, settings: ArmSettings) -> Iterator[Finding]:
             yield Finding("controller", "failed", "; ".join(objections))
         else:
             state = f"homed, {len(status.done)} axes, lengths in {status.units or settings.units}"
-            yield Finding("controller", "ok", f"{state}; last error {status.last_error or 'none'}")
+            yield Finding("controller", "ok", state)
         yield _locations(cell, controller)
     except PortBusyError as error:
         yield Finding("arm port", "failed", f"{error}: stop `a465 serve` or the terminal first")

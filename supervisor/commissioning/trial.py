@@ -7,15 +7,23 @@ from pathlib import Path
 
 from drivers.protocols import ArmError
 from drivers.rapl import commands
-from drivers.rapl.commands import Command
 from drivers.rapl.controller import Controller
-from drivers.rapl.terminal import ControllerError
+from drivers.rapl.settings import Evidence
+from drivers.rapl.terminal import COMMAND_ERROR
 from supervisor.cell.config import Cell
 from supervisor.commissioning.findings import Finding, Verdict
+from supervisor.commissioning.quickest import offer
+from supervisor.commissioning.signs import Signs, Trip
 from supervisor.errors import InputError
 
 UNTAUGHT = "ZZZZZZZ9"
 UNDER_WAY_SECONDS = 1.0
+WHOLE_LINES = 20
+CLAIMS: dict[Evidence, str] = {
+    "status": "the DONE row reads N until a motion has ended",
+    "position": "W2 follows the arm during a motion",
+    "repeat": "a second motion is held until the first has ended",
+}
 Findings = Iterator[Finding]
 
 
@@ -46,33 +54,45 @@ class Trial:
         self._far = cell.exit.place(1).location
         self._volume = cell.rack.volume_at[position]
         self._percent = percent
-        self._under_way = UNDER_WAY_SECONDS / cell.speed
+        self._speed = cell.speed
         self._question = ask
-        self._far_position: tuple[int, ...] = ()
+        self._errors_show = self._takes_whole_lines = False
+        self._signs: Signs | None = None
 
     def run(self) -> Findings:
-        stopped = False
         try:
-            for step in self._steps():
-                skipped = Finding(step.subject, "skipped", "an earlier step has not passed")
-                findings = [skipped] if stopped else self._take(step)
-                stopped |= step.vital and findings[-1].verdict != "ok"
-                for finding in findings:
-                    self._arm.line.note(f"= {finding}")
-                    yield finding
+            for finding in self._findings():
+                self._arm.line.note(f"= {finding}")
+                yield finding
         except BaseException:  # Above all Ctrl-C at the keyboard.
             self._halt()
             raise
         finally:
             self._arm.line.close()
 
+    def _findings(self) -> Findings:
+        stopped = False
+        for step in self._steps():
+            skipped = Finding(step.subject, "skipped", "an earlier step has not passed")
+            findings = [skipped] if stopped else self._take(step)
+            stopped |= step.vital and findings[-1].verdict != "ok"
+            yield from findings
+        if self._signs:
+            yield offer(
+                self._signs.proved,
+                errors_show=self._errors_show,
+                takes_whole_lines=self._takes_whole_lines,
+            )
+
     def _steps(self) -> list[Step]:
-        near, far = self._near, self._far
+        near, far, settings = self._near, self._far, self._arm.settings
+        rise = f"back off {settings.approach_mm} mm along its tool, and " * settings.rise_first
         there_and_back = f"The arm will start for {far}, be told to stop, and return to {near}."
         return [
             Step("session", self._session, vital=True),
             Step("half a command", self._half_command, vital=True),
             Step("listing", self._listing),
+            Step("whole lines", self._whole_lines),
             Step(
                 "fingers",
                 self._fingers,
@@ -80,8 +100,13 @@ class Trial:
                 "the hard-wired stop from now on. The fingers will close and open.",
                 vital=True,
             ),
-            Step("approach", self._approach, f"The arm will go to above {near}.", vital=True),
-            Step("end of motion", self._signs, f"The arm will go to {far} and back.", vital=True),
+            Step("approach", self._approach, f"The arm will {rise}go to above {near}.", vital=True),
+            Step(
+                "end of motion",
+                self._end_of_motion,
+                f"The arm will go to {far} and back.",
+                vital=True,
+            ),
             Step("HALT", self._halt_command, there_and_back),
             Step("Ctrl-C", self._ctrl_c, there_and_back),
             Step(
@@ -116,6 +141,14 @@ class Trial:
     def _session(self) -> Findings:
         self._arm.connect()
         status = self._arm.check()
+        self._errors_show = (status.last_error or "").startswith(COMMAND_ERROR)
+        yield _judge(
+            "last error",
+            self._errors_show,
+            "a refused line takes its place in STATUS, so any other error is new",
+            "a refused line does not show in STATUS, so an error that comes twice may be missed",
+            "warning",
+        )
         yield Finding("session", "ok", f"{status.version}: homed, with {len(status.done)} axes")
 
     def _half_command(self) -> Findings:
@@ -137,6 +170,17 @@ class Trial:
             "warning",
         )
 
+    def _whole_lines(self) -> Findings:
+        terminal = self._arm.terminal
+        paced, terminal.paced = terminal.paced, False
+        longest = commands.listing(self._arm.settings.list_command, UNTAUGHT)
+        self._takes_whole_lines = all(terminal.type(longest) for _ in range(WHOLE_LINES))
+        terminal.paced = paced or not self._takes_whole_lines
+        if self._takes_whole_lines:
+            yield Finding("whole lines", "ok", f"{WHOLE_LINES} sent at once have all arrived")
+        else:
+            yield Finding("whole lines", "ok", "characters are lost, so each waits for its echo")
+
     def _fingers(self) -> Findings:
         self._arm.close_fingers()
         self._arm.open_fingers()
@@ -149,7 +193,10 @@ class Trial:
         )
 
     def _approach(self) -> Findings:
-        self._arm.go(self._arm.above(self._near))
+        self._arm.motions.await_rest()
+        if self._arm.settings.rise_first:
+            self._arm.rise()
+        self._arm.motions.go(self._arm.above(self._near))
         height = self._arm.settings.approach_mm
         yield _judge(
             "approach",
@@ -158,29 +205,26 @@ class Trial:
             "check arm.units, the tool transform, and that the location holds the track",
         )
 
-    def _signs(self) -> Findings:
-        arm = self._arm
-        self._start(arm.above(self._far))
-        done, first = all(arm.status().done), arm.position()
-        arm.terminal.listen(self._under_way)
-        changes = arm.apart(first, arm.position())
-        self._far_position = self._rest()
-        arm.terminal.execute(arm.above(self._near))
-        arm.terminal.execute(arm.above(self._near))
-        held = not arm.apart(arm.position(), self._rest())
-        signs = {
-            "status": (not done, "the DONE row reads N during a motion"),
-            "position": (changes, "W2 follows the arm during a motion"),
-            "repeat": (held, "a second motion is held until the first has ended"),
-        }
-        for sign, (seen, claim) in signs.items():
-            yield _judge(f"confirm by {sign}", seen, claim, f"not seen: {claim}", "warning")
-        yield _judge(
-            "end of motion",
-            any(signs[sign][0] for sign in arm.settings.confirm),
-            "a sign in arm.confirm shows it",
-            "no sign in arm.confirm shows it: do not run the cell",
-        )
+    def _end_of_motion(self) -> Findings:
+        arm, settings = self._arm, self._arm.settings
+        signs = Trip(arm, self._speed).make(arm.above(self._far), arm.above(self._near))
+        for sign, claim in CLAIMS.items():
+            refused = sign == "repeat" and signs.refuses_second_motion
+            doubt = "a second motion is refused, not held" if refused else f"not seen: {claim}"
+            yield _judge(f"confirm by {sign}", sign in signs.proved, claim, doubt, "warning")
+        if not signs.proved:
+            raise ArmError("no sign shows it: do not run the cell")
+        if not signs.proved.intersection(settings.confirm):
+            raise ArmError(
+                f"no sign in arm.confirm shows it: add {' or '.join(sorted(signs.proved))}"
+            )
+        if signs.start_seconds > settings.start_seconds:
+            late = signs.start_seconds
+            raise ArmError(
+                f"the arm starts {late:.1f} s late: set arm.start_seconds well above that"
+            )
+        self._signs = signs
+        yield Finding("end of motion", "ok", "a sign in arm.confirm shows it")
 
     def _halt_command(self) -> Findings:
         yield self._stopping("HALT", lambda: self._arm.terminal.execute(commands.HALT))
@@ -189,18 +233,30 @@ class Trial:
         yield self._stopping("Ctrl-C", self._arm.terminal.interrupt)
 
     def _stopping(self, subject: str, stop: Callable[[], object]) -> Finding:
-        self._start(self._arm.above(self._far))
+        arm, signs = self._arm, self._signs
+        assert signs
+        arm.terminal.execute(arm.above(self._far))
+        arm.terminal.listen((signs.start_seconds + UNDER_WAY_SECONDS) / self._speed)
         stop()
-        stopped = self._arm.apart(self._rest(), self._far_position)
-        self._arm.go(self._arm.above(self._near))
+        arm.motions.await_rest()
+        if "position" in signs.proved:
+            stopped = arm.apart(arm.position(), signs.far)
+        else:
+            stopped = self._ask(f"Has the arm stopped short of {self._far}?")
+        arm.motions.go(arm.above(self._near))
         return _judge(subject, stopped, "it stops the arm", "the arm went all the way", "warning")
 
     def _descent(self) -> Findings:
-        self._arm.go(self._arm.above(self._near))
-        try:
-            self._arm.go(self._arm.down(self._near))
-        except ControllerError as error:
-            raise ArmError(f"{error}; if it refuses `,S`, set arm.straight = false") from None
+        self._arm.motions.go(self._arm.above(self._near))
+        self._arm.motions.go(self._arm.down(self._near))
+        if self._arm.settings.rise_first:
+            yield _judge(
+                "rise",
+                self._arm.rise(),
+                "DEPART is taken at a location, so an arm that is left low rises first",
+                "DEPART is refused: always leave the arm clear above the bottles",
+                "warning",
+            )
         self._rise()
         yield _judge(
             "descent",
@@ -210,14 +266,14 @@ class Trial:
         )
 
     def _bottle(self) -> Findings:
-        self._arm.go(self._arm.down(self._near))
+        self._arm.motions.go(self._arm.down(self._near))
         self._arm.close_fingers()
         self._rise()
         held = self._ask("Is the bottle held firmly, uncrushed, and clear of its neighbours?")
         if not self._ask(f"The arm will go down to {self._near}, let go and rise. Go on?"):
             yield Finding("bottle", "failed", "it is still in the gripper: take it out by hand")
             return
-        self._arm.go(self._arm.down(self._near))
+        self._arm.motions.go(self._arm.down(self._near))
         self._arm.open_fingers()
         self._rise()
         yield _judge("bottle", held, "it is held well", "change arm.grip_force or arm.approach_mm")
@@ -233,16 +289,8 @@ class Trial:
         else:
             yield Finding("arm power", "warning", "its loss does not show while the arm is idle")
 
-    def _start(self, motion: Command) -> None:
-        self._arm.terminal.execute(motion)
-        self._arm.terminal.listen(self._under_way)
-
-    def _rest(self) -> tuple[int, ...]:
-        self._arm.await_rest()
-        return self._arm.position()
-
     def _rise(self) -> None:
-        self._arm.go(self._arm.above(self._near, straight=True))
+        self._arm.motions.go(self._arm.above(self._near, straight=True))
 
     def _halt(self) -> None:
         with contextlib.suppress(ArmError):

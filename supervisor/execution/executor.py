@@ -91,8 +91,7 @@ class Executor:
             try:
                 await self._arm.halt()
             except ArmError as error:
-                message = f"The arm did not confirm the halt. Use the emergency stop. {error}"
-                events.append(AlarmRaised("arm_fault", "", message))
+                events.append(_halt_unconfirmed(error))
             await self._journal.insist(*events, actor=actor)
 
     async def _work_a_shift(self) -> None:
@@ -109,13 +108,19 @@ class Executor:
             self._arm_is_fit = False
             await self._journal.insist(CellStopped("arm_fault"), alarm)
             if was_commanded:
-                # A motion that was not confirmed may still be going on.
-                with suppress(ArmError):
-                    await self._arm.halt()
+                await self._halt_after(error)
         except StoreError:
             await self._journal.insist(CellStopped("store_fault"))
         finally:
             self._arm_is_fit = False
+
+    async def _halt_after(self, fault: ArmError) -> None:
+        """A motion that was not confirmed may still be going on."""
+        try:
+            await self._arm.halt()
+        except ArmError:
+            if not self._journal.state.running:  # Otherwise the next shift finds out.
+                await self._journal.insist(_halt_unconfirmed(fault))
 
     async def _step(self) -> None:
         """Do the one thing that can be done now, or wait for something to change."""
@@ -200,3 +205,8 @@ class Executor:
     def _commanding(self) -> Iterator[None]:
         yield
         self._last_word = self._clock.now()
+
+
+def _halt_unconfirmed(error: ArmError) -> AlarmRaised:
+    message = f"The arm did not confirm the halt. Use the emergency stop. {error}"
+    return AlarmRaised("arm_fault", "", message)

@@ -1,6 +1,7 @@
 """Lines that behave unlike the emulator's own."""
 
 import asyncio
+import contextlib
 import os
 import socket
 import threading
@@ -22,7 +23,7 @@ from tests.drivers.rig import move, on_a_loop, place, rig
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:serial.rfc2217")
 def test_a_port_behind_an_rfc2217_server_opens():
     def serve(listener):
-        with listener.accept()[0] as peer:
+        with listener.accept()[0] as peer, contextlib.suppress(ConnectionResetError):
             writer = SimpleNamespace(write=peer.sendall)
             manager = serial.rfc2217.PortManager(serial.serial_for_url("loop://"), writer)
             while data := peer.recv(1024):

@@ -54,8 +54,8 @@ async def test_the_switch_from_aci_and_back(tmp_path):
 @on_a_loop
 async def test_errors_end_in_nak_and_cr(tmp_path):
     async with wire(tmp_path) as (cell, say):
-        assert await say(b"FLY\r") == b"FLY\r012-COMMAND ERROR.\x15\r\r\n>>"
-        assert b"LAST ERROR CODE: 012-COMMAND ERROR.\r\n" in await say(b"STATUS\r")
+        assert await say(b"FLY\r") == b"FLY\r012-COMMAND ERROR\x15\r\r\n>>"
+        assert b"LAST ERROR CODE: 012-COMMAND ERROR\x15\r\n" in await say(b"STATUS\r")
         cell.order("axis_error")
         assert await say(b"MOVE DENS\r") == b"MOVE DENS\r004-AXIS#5 OUT\x15\r\r\n>>"
         cell.order("cut_power")
@@ -96,7 +96,7 @@ async def test_a_motion_is_acknowledged_at_once_and_a_second_is_held(tmp_path):
     [
         (b"XZERO\r", "wipes memory"),
         (b"APPRO RACK01,100\rFINISH\rMOVE RACK01\rFINISH\rGRIP 10\r", "full torque"),
-        (b"APPRO RACK02,100\rFINISH\rDEPART 100\r", "a relative move repeated"),
+        (b"APPRO RACK02,100\rMOVE RACK02\rAPPRO RACK03,100\r", "a sideways move"),
         (b"CLOSE\rAPPRO RACK01,100\r", "before the fingers had stopped"),
     ],
 )

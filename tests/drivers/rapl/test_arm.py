@@ -45,7 +45,7 @@ async def test_a_bottle_is_moved_whatever_the_unknowns_turn_out_to_be(tmp_path, 
 async def test_a_move_is_these_commands_and_an_open_bottle_goes_slowly(tmp_path):
     async with rig(tmp_path, arm={"confirm": ["position"]}) as cell:
         await cell.arm.connect()
-        assert set(cell.entered) == {"", "NOHELP", "STATUS", "W2"}
+        assert set(cell.entered) == {"Z,Z,Z", "NOHELP", "STATUS", "W2"}
         await move(cell.arm, RACK, COOLER)
         cell.entered.clear()
         await move(cell.arm, COOLER, place("exit", 3), bottle_open=True)
@@ -65,7 +65,7 @@ async def test_cros_is_refused_and_gets_none_of_its_interrupts(tmp_path):
             await cell.arm.connect()
         with pytest.raises(ArmError, match="CROS"):
             await cell.arm.halt()
-    assert set(heard) == set(b"\x08\r")
+    assert set(heard) == set(b"\x08Z,\r")
 
 
 @on_a_loop
@@ -82,7 +82,7 @@ async def test_a_refused_command_is_reported_with_its_text(tmp_path):
     async with rig(tmp_path) as cell:
         await cell.arm.connect()
         cell.order("forget", location="RACK01")
-        with pytest.raises(ArmError, match=r"012-COMMAND ERROR\. \(at APPRO RACK01,100\)"):
+        with pytest.raises(ArmError, match=r"012-COMMAND ERROR \(at APPRO RACK01,100\)"):
             await move(cell.arm, RACK, COOLER)
         assert handling(cell.world) == []
 

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drivers.rapl.codec import MAX_TEXT, Codec, Fault, Prompt, Reply, Shell
@@ -53,6 +53,11 @@ def test_the_echo_of_a_number_is_rubbed_out_and_given_again():
         (b"\r777-NEVER SEEN\x15\r", [Fault("777", "NEVER SEEN")]),
         (b"\r\xff\x15", [Fault(None, "\N{REPLACEMENT CHARACTER}")]),
         (b"\rERROR CODE: 012-COMMAND ERROR.\x06\r\n>>", [Reply("ERROR CODE: 012-COMMAND ERROR.")]),
+        (b"\rCODE: 000-AXIS#1 OUT\x15\r\nA\x06\r\n>>", [Reply("CODE: 000-AXIS#1 OUT\nA")]),
+        (b"\r#5 :019-NOT FOUND\x15A\x06\r\n>>", [Reply("#5 :019-NOT FOUND\nA")]),
+        (b"\rCODE: \x15\r\x06\r\n>>", [Reply("CODE: ")]),
+        (b"\rCODE: 012-COMMAND ERROR\x15\r\n>>", [Prompt()]),
+        (b"\rTYPE: SER040-ARM POWER\x15\r", [POWER]),
         (b"\r\x06\r\n>>040-ARM POWER\x15\r", [Reply(""), POWER]),
         (b"\r\x06040-ARM POWER\x15\r\r\n>>", [POWER, Reply("")]),
         (b"\r040-ARM POWER\x15\r\x06\r\n>>", [POWER, Prompt()]),
@@ -102,6 +107,7 @@ def test_endless_output_is_dropped_and_is_no_success():
 def test_noise_gives_no_success_that_was_not_sent_and_hides_no_nak(data, cut):
     events = answer(data[:cut], data[cut:])
     assert events == answer(data)
+    assume(b":" not in data)  # After a colon, an error is a quotation.
     assert sum(isinstance(event, Fault) for event in events) == data.count(b"\x15")
     replies = sum(isinstance(event, Reply) for event in events)
     assert replies <= bool(re.match(rb"[^\r\x15]*\r[^\x15]*\x06.*[>O].*>", data, re.DOTALL))

@@ -14,12 +14,12 @@ def test_commands_are_spelt_as_the_controller_takes_them():
 @pytest.mark.parametrize(
     "text",
     [
-        *("DEPART 50", "JOG 0,0,5", "JOINT 1,5", "GRIP 10", "READY", "HOME", "HERE A", "W1"),
+        *("DEPART -50", "JOG 0,0,5", "JOINT 1,5", "GRIP 10", "READY", "HOME", "HERE A", "W1"),
         *("ALLOC", "MEMWR", "PASSWORD", "XCAL", "XZERO", "@CAL", "SPEED 0", "SPEED 101"),
         *("STATUS\rALLOC", "STATUS\n", "status", ""),
     ],
 )
-def test_nothing_relative_or_destructive_can_be_made(text):
+def test_nothing_unguided_or_destructive_can_be_made(text):
     with pytest.raises(ArmError, match="not among"):
         commands.Command(text)
 

@@ -35,8 +35,8 @@ async def test_a_late_lost_or_garbled_byte_leaves_the_move_done_once(tmp_path, o
         await move(cell.arm, RACK, COOLER)
         assert any(event["event"] == "control" for event in cell.world.log)
         assert handling(cell.world) == ONCE
-    words = {line.split()[0] for line in cell.entered if line.strip("?")}
-    assert words == {"NOHELP", "STATUS", "W2", "SPEED", "APPRO", "MOVE", "OPEN", "CLOSE"}
+    words = " ".join(sorted({line.split()[0] for line in cell.entered if line.strip("Z,")}))
+    assert words == "APPRO CLOSE DEPART MOVE NOHELP OPEN SPEED STATUS W2"
 
 
 @on_a_loop

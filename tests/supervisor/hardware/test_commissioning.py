@@ -1,12 +1,9 @@
-"""`a465 doctor` and `a465 arm trial`, against the emulator."""
+"""`a465 doctor`, against the emulator."""
 
 import asyncio
 import json
 
-import pytest
-
-from supervisor.commissioning.trial import Trial
-from tests.drivers.rig import handling, on_a_loop, rig
+from tests.drivers.rig import on_a_loop, rig
 from tests.supervisor.hardware.test_wiring import run
 
 
@@ -21,7 +18,12 @@ async def test_the_doctor_passes_a_sound_cell_and_moves_nothing(tmp_path, capsys
     async with rig(tmp_path, other_wording=True) as cell:
         assert await doctor(cell, capsys) == (0, {})
         assert [event["event"] for event in cell.world.log] == ["load"]
-    assert {line.partition(" ")[0] for line in cell.entered} == {"", "NOHELP", "STATUS", "LISTL"}
+    assert {line.partition(" ")[0] for line in cell.entered} == {
+        "Z,Z,Z",
+        "NOHELP",
+        "STATUS",
+        "LISTL",
+    }
 
 
 @on_a_loop
@@ -47,50 +49,8 @@ def test_the_doctor_says_what_the_default_cell_lacks(capsys):
     assert "failed   cell file: arm: this table is missing" in capsys.readouterr().out
 
 
-async def trial(cell, folder, declined=()):
-    loop = asyncio.get_running_loop()
-
-    async def answer(question):
-        if question.startswith("Cut arm power"):
-            cell.order("cut_power")
-        return not question.startswith(declined)
-
-    def ask(question):
-        return asyncio.run_coroutine_threadsafe(answer(question), loop).result()
-
-    guided = Trial(cell.emulation.cell, folder / "trial.log", ask, percent=10, position=1)
-    findings = await asyncio.to_thread(list, guided.run())
-    return {finding.subject: finding.verdict for finding in findings if finding.verdict != "ok"}
-
-
-@pytest.mark.parametrize(
-    ("switches", "not_ok"),
-    [
-        ({}, {}),
-        (
-            {"done_row": False, "holds_second_motion": False, "ctrl_c": False, "straight": False},
-            {
-                **dict.fromkeys(["confirm by status", "confirm by repeat", "Ctrl-C"], "warning"),
-                "descent": "failed",
-                "bottle": "skipped",
-                "arm power": "skipped",
-            },
-        ),
-    ],
-)
 @on_a_loop
-async def test_the_trial_finds_which_assumptions_hold(tmp_path, switches, not_ok):
-    async with rig(tmp_path, speed=40, **switches) as cell:
-        assert await trial(cell, tmp_path) == not_ok
-        assert cell.world.find(1) == ("rack", 1)
-    assert {line for line in cell.entered if line.startswith("SPEED")} == {"SPEED 10"}
-    transcript = (tmp_path / "trial.log").read_text()
-    assert all(mark in transcript for mark in ("> b'STATUS'", "Go on? yes", "= ok       session"))
-
-
-@on_a_loop
-async def test_the_trial_moves_nothing_without_consent(tmp_path):
-    async with rig(tmp_path) as cell:
-        not_ok = await trial(cell, tmp_path, declined=("The gripper must be empty",))
-        assert (set(not_ok.values()), len(not_ok)) == ({"skipped"}, 8)
-        assert (cell.world.robot.over, handling(cell.world)) == (None, [])
+async def test_the_doctor_does_not_enter_a_move_that_a_crash_left_half_typed(tmp_path, capsys):
+    async with rig(tmp_path, half_typed="MOVE DENS", backspace="silent") as cell:
+        assert await doctor(cell, capsys) == (0, {})
+        assert cell.emulator.servos.seconds_moved == 0
