@@ -13,6 +13,7 @@ from supervisor.cell.config import Cell
 from supervisor.cell.treatment import Treatment
 from supervisor.errors import ConflictError, Flaw, StoreError
 from supervisor.execution.executor import Executor
+from supervisor.execution.reminders import Reminders
 from supervisor.execution.task_runner import TaskRunner
 from supervisor.execution.timers import Timers
 from supervisor.hardware import Hardware
@@ -24,6 +25,7 @@ from supervisor.replanning.solver import Solver
 from supervisor.state.admin_events import TypeRetired, TypesSaved
 from supervisor.state.cell import CellState
 from supervisor.state.decisions import cell as cell_actions
+from supervisor.state.decisions.corrections import apply_to_waiting
 from supervisor.state.event import SUPERVISOR, Event
 from supervisor.state.sample import Registration, Sample
 from supervisor.store.feed import Feed
@@ -79,6 +81,8 @@ class Supervisor:
                 loops.create_task(self.executor.run())
                 timers = Timers(self.cell, self.journal, self.agenda.options.max_open_wait)
                 loops.create_task(timers.run())
+                reminders = Reminders(self.cell, self.journal, self.published_plan.to_load)
+                loops.create_task(reminders.run())
                 for machine in self.cell.machines:
                     driver, lets_start = drivers[machine.name], self.executor.lets_start
                     runner = TaskRunner(self.cell, self.journal, machine, driver, lets_start)
@@ -116,13 +120,22 @@ class Supervisor:
             return await self.journal.commit(decide, actor, also)
 
     async def save_types(
-        self, treatments: Sequence[Treatment], actor: str, *, retired: bool = False
-    ) -> None:
+        self,
+        treatments: Sequence[Treatment],
+        actor: str,
+        *,
+        retired: bool = False,
+        for_waiting: bool = False,
+    ) -> int:
+        """Returns how many waiting samples have been given their type's new treatment."""
         codes = tuple(treatment.code for treatment in treatments)
-        events = [TypesSaved(codes), *(TypeRetired(code) for code in codes if retired)]
-        await self.act(
-            lambda _: events, actor, partial(save_types, treatments=treatments, retired=retired)
-        )
+        saved = [TypesSaved(codes), *(TypeRetired(code) for code in codes if retired)]
+
+        def decide(state: CellState) -> list[Event]:
+            return [*saved, *apply_to_waiting(state, self.cell, treatments if for_waiting else ())]
+
+        save = partial(save_types, treatments=treatments, retired=retired)
+        return len(await self.act(decide, actor, save)) - len(saved)
 
     async def administer(self, change: Callable[[Connection], T]) -> T:
         """Commit a change that leaves the state of the cell alone."""

@@ -18,8 +18,10 @@ from supervisor.api.middleware.token_cache import TokenCache
 from supervisor.api.openapi import describe
 from supervisor.api.routes import (
     cell,
+    corrections,
     events,
     flows,
+    lanes,
     operations,
     reference,
     report,
@@ -49,7 +51,9 @@ def routes_only() -> FastAPI:
     for api in (
         flows,
         samples,
+        corrections,
         cell,
+        lanes,
         events,
         results,
         report,

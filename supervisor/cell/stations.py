@@ -1,5 +1,6 @@
 """The stations that a cell file may list."""
 
+import math
 from functools import cached_property
 from typing import Annotated, ClassVar, Literal
 
@@ -108,6 +109,13 @@ class Exit(Station):
     role: ClassVar[Role] = "exit"
 
     lanes: int = Field(ge=1, le=999)
+    drawers: int | None = Field(default=None, ge=1, le=999)
+    """They share the lanes evenly, in order."""
+    capacity: int | None = Field(default=None, ge=1, le=999)
+    """How many bottles a lane holds. Without it a lane is never full."""
+
+    def drawer_of(self, lane: int) -> int | None:
+        return (lane - 1) // math.ceil(self.lanes / self.drawers) + 1 if self.drawers else None
 
     @property
     def size(self) -> int:

@@ -37,6 +37,14 @@ class Treatment(BaseModel):
         le=LONGEST_RESPONSE,
         description="A sample is due so many seconds after its registration",
     )
+    production_unit: str = Field(default="", max_length=256, description="Who gets the result")
+    point: str = Field(default="", max_length=256, description="The name of the sampling point")
+    label: str = Field(default="", max_length=256, description="What a technician knows it by")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """All that it is searched by."""
+        return self.code, self.name, *filter(None, (self.production_unit, self.point, self.label))
 
     @property
     def volume(self) -> int:

@@ -4,6 +4,7 @@ from planner import Leg
 from supervisor.cell.config import Cell
 from supervisor.cell.course import Course
 from supervisor.cell.stations import Decapper, Exit, Station
+from supervisor.replanning.holds import find_holds
 from supervisor.state.cell import CellState
 from supervisor.state.sample import Sample, Spot
 
@@ -24,6 +25,8 @@ def admit(cell: Cell, state: CellState, leg: Leg) -> Spot:
     if state.move or (leg.source, leg.target) not in cell.loaded_seconds:
         raise ForbiddenError(f"the arm cannot carry from {leg.source} to {leg.target}")
     if reason := state.unavailable.get(leg.target):
+        raise ForbiddenError(reason)
+    if cell.exit.capacity and (reason := find_holds(cell, state).held.get(sample.id)):
         raise ForbiddenError(reason)
     course = cell.course(sample.treatment)
     if sample.work or course.due_step(sample.standing(leg.source)):

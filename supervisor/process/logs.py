@@ -30,7 +30,7 @@ def log_entry(entry: Entry) -> None:
     level = logging.DEBUG if isinstance(event, ArmSent | MoveAdvanced) else logging.INFO
     level = logging.WARNING if isinstance(event, AlarmRaised) else level
     if logger.isEnabledFor(level):
-        gist = {k: v for k, v in vars(event).items() if k not in ("registration", "treatment")}
+        gist = {k: v for k, v in event.published.items() if k not in ("registration", "treatment")}
         logger.log(level, event.name, extra={"fields": {"actor": entry.stamp.actor, **gist}})
 
 

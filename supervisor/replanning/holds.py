@@ -10,6 +10,7 @@ from supervisor.cell.routes import Routes, ways_out
 from supervisor.cell.stations import Decapper, Machine
 from supervisor.cell.tasks import UNCAP
 from supervisor.state.cell import CellState
+from supervisor.state.lanes import held_for_lanes
 from supervisor.state.sample import Sample, Spot
 
 
@@ -101,6 +102,17 @@ def resting_place(state: CellState, sample: Sample) -> Spot | None:
 def find_holds(cell: Cell, state: CellState) -> Holds:
     """For the bottles in the cell."""
     holds = Holds(cell, dict(state.unavailable))
+    _spread(holds, state)
+    if for_lanes := held_for_lanes(cell, state, frozenset(holds.held)):
+        for sample_id, reason in for_lanes.items():
+            sample = state.samples[sample_id]
+            if sample.at and sample_id not in holds.held:
+                holds.hold(sample, sample.at, reason)
+        _spread(holds, state)
+    return holds
+
+
+def _spread(holds: Holds, state: CellState) -> None:
     count = -1
     while holds.blocked and count < len(holds.held):
         count = len(holds.held)
@@ -108,7 +120,6 @@ def find_holds(cell: Cell, state: CellState) -> Holds:
             spot = resting_place(state, sample)
             if spot and sample.id not in holds.held and not sample.has_ended:
                 _consider(holds, state, sample, spot)
-    return holds
 
 
 def _consider(holds: Holds, state: CellState, sample: Sample, spot: Spot) -> None:

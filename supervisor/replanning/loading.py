@@ -1,8 +1,9 @@
 """Which bottle the operator should put in the rack next, and where."""
 
 import heapq
+import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from planner import Leg
 from supervisor.cell.config import Cell
@@ -12,9 +13,18 @@ from supervisor.state.sample import Sample, Spot
 
 
 def loading_list(
-    cell: Cell, state: CellState, holds: Holds, legs: Iterable[Leg]
+    cell: Cell,
+    state: CellState,
+    holds: Holds,
+    legs: Iterable[Leg],
+    offered: Mapping[str, int],
+    in_hand: Mapping[str, float],
 ) -> list[tuple[Sample, int]]:
-    """A sample for each free position: the most urgent first, then as the plan needs them."""
+    """A sample for each free position: the most urgent first, then as the plan needs them.
+
+    Before those come the bottles that somebody has taken in hand, the latest first. A sample that
+    stays on the list keeps the position that it was `offered`.
+    """
     rack = cell.rack
     free: dict[int, list[int]] = {}
     for position, volume in rack.volume_at.items():
@@ -24,8 +34,9 @@ def loading_list(
         return []
     place_in_plan = {leg.sample: n for n, leg in enumerate(legs) if leg.source == rack.name}
 
-    def priority(sample: Sample) -> tuple[int, float, int]:
-        return sample.urgency, place_in_plan.get(sample.id, float("inf")), sample.number
+    def priority(sample: Sample) -> tuple[float, int, float, int]:
+        in_plan = place_in_plan.get(sample.id, math.inf)
+        return -in_hand.get(sample.id, -math.inf), sample.urgency, in_plan, sample.number
 
     waiting: defaultdict[int, list[Sample]] = defaultdict(list)
     for sample in state.samples.values():
@@ -34,5 +45,8 @@ def loading_list(
     chosen: list[tuple[Sample, int]] = []
     for volume, positions in free.items():
         first = heapq.nsmallest(len(positions), waiting[volume], priority)
-        chosen += zip(first, positions, strict=False)
+        kept = {offered[s.id]: s for s in first if offered.get(s.id) in positions}
+        others = (s for s in first if kept.get(offered.get(s.id, 0)) is not s)
+        chosen += ((sample, position) for position, sample in kept.items())
+        chosen += zip(others, (p for p in positions if p not in kept), strict=False)
     return sorted(chosen, key=lambda choice: priority(choice[0]))

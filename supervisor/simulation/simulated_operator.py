@@ -4,7 +4,9 @@ from itertools import groupby
 
 from drivers.simulated.robot import Height
 from drivers.simulated.world import World
-from supervisor.state.event import Entry
+from supervisor.state.cell import CellState
+from supervisor.state.correction_events import SampleRerun, SampleUnloaded, TreatmentChanged
+from supervisor.state.event import Entry, Event
 from supervisor.state.move_events import MoveResolved
 from supervisor.state.sample import Sample
 from supervisor.state.sample_events import BottleRemoved, SampleEnded, SampleLoaded
@@ -19,6 +21,18 @@ def load_bottle(world: World, sample: Sample) -> None:
     ]
     matrix, lane = sample.treatment.matrix or None, sample.treatment.lane
     world.load(sample.trail[0].position, sample.id, matrix=matrix, lane=lane, stages=stages)
+
+
+def follow_loading(world: World, state: CellState, event: Event) -> None:
+    """Make true what is said to have been put in the rack, or taken out again."""
+    match event:
+        case SampleUnloaded(sample=label) | SampleRerun(sample=label) if world.find(label):
+            world.remove(label)
+        case TreatmentChanged(sample=label) if world.find(label):
+            world.remove(label)
+            load_bottle(world, state.samples[label])
+        case SampleLoaded(sample=label):
+            load_bottle(world, state.samples[label])
 
 
 class SimulatedOperator:
@@ -43,9 +57,8 @@ class SimulatedOperator:
 
     def _follow(self, entry: Entry) -> None:
         samples = self._journal.state.samples
+        follow_loading(self._world, self._journal.state, entry.event)
         match entry.event:
-            case SampleLoaded(sample=sample):
-                load_bottle(self._world, samples[sample])
             case BottleRemoved(sample=sample):
                 self._world.remove(sample)
                 del self._world.bottles[sample]

@@ -18,6 +18,8 @@ AlarmKind = Literal[
     "implausible_result",
     "window_missed",
     "solver_fault",
+    "waiting_to_load",
+    "lane_full",
     "late",
 ]
 
@@ -33,6 +35,7 @@ WARNINGS: frozenset[AlarmKind] = frozenset(
         "implausible_result",
         "window_missed",
         "solver_fault",
+        "waiting_to_load",
         "late",
     }
 )
@@ -61,6 +64,8 @@ ADVICE: dict[AlarmKind, str] = {
     "The missed window stays marked in them.",
     "late": "Remove the cause if it names one. Or give the sample a higher urgency, "
     "or tell whoever waits for its result.",
+    "waiting_to_load": "Put them in the rack, or cancel those that will not come.",
+    "lane_full": "Take its bottles away, and say so. Others for this lane wait in the rack.",
     "solver_fault": "The cell goes on with its last checked plan. "
     "If this comes back, send the log to whoever maintains the supervisor.",
 }

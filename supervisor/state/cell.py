@@ -50,6 +50,8 @@ class CellState:
     out_of_service: Mapping[str, str] = field(default_factory=dict)
     """The operator's reason, by station."""
     alarms: tuple[Alarm, ...] = ()
+    in_lanes: Mapping[int, int] = field(default_factory=dict)
+    """How many bottles have not been collected, by exit lane."""
     last_sample: int = 0
     last_job: int = 0
     last_alarm: int = 0

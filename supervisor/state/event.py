@@ -33,6 +33,11 @@ class Event:
         """`MoveStarted` is published as `move_started`."""
         return re.sub(r"(?<!^)(?=[A-Z])", "_", type(self).__name__).lower()
 
+    @property
+    def published(self) -> dict[str, object]:
+        """A field that starts with `_` only hands `apply` what is not in the state."""
+        return {key: value for key, value in vars(self).items() if not key.startswith("_")}
+
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         """The state after this event. Some events are for the log alone."""
         return state

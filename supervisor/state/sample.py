@@ -125,6 +125,11 @@ class Sample:
     ended_at: datetime | None = None
     trail: tuple[Visit, ...] = ()
     attempts: tuple[Attempt, ...] = ()
+    in_lane: int | None = None
+    """The exit lane that its bottle stands in, until it is collected."""
+    collected_at: datetime | None = None
+    runs: tuple["Sample", ...] = ()
+    """The earlier ones under its id, each as it ended."""
     due: datetime | None = None
     """A promise to people, so it is in their time, which goes on during a power cut."""
     announced_late: bool = False
@@ -143,6 +148,15 @@ class Sample:
     @property
     def has_ended(self) -> bool:
         return self.ended_at is not None
+
+    @property
+    def is_waiting(self) -> bool:
+        """It is to be treated, and the arm has not had it."""
+        return self.state in ("registered", "loaded")
+
+    @property
+    def has_sound_results(self) -> bool:
+        return all(m.valid for m in self.measurements) and not any(w.missed for w in self.windows)
 
     @property
     def in_rack(self) -> bool:

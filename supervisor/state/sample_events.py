@@ -7,6 +7,7 @@ from typing import Literal
 from supervisor.cell.treatment import Treatment
 from supervisor.state.cell import CellState
 from supervisor.state.event import Event, Stamp
+from supervisor.state.lanes import with_one_more_in_lane
 from supervisor.state.sample import Ending, Measurement, Registration, Sample, Spot, Visit
 from supervisor.state.task_events import attempt_ended, time_open, without_window
 
@@ -97,9 +98,17 @@ class SampleEnded(Event):
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         ending = None if self.state == "done" else Ending(self.state, self.reason or "")
+        state = with_one_more_in_lane(state, self.lane) if self.lane else state
         sample = state.samples[self.sample]
         return state.with_sample(
-            replace(sample, state=self.state, ending=ending, ended_at=stamp.at, todo=())
+            replace(
+                sample,
+                state=self.state,
+                ending=ending,
+                ended_at=stamp.at,
+                in_lane=self.lane,
+                todo=(),
+            )
         )
 
 

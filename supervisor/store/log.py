@@ -40,7 +40,7 @@ def append(connection: Connection, entries: Sequence[Entry]) -> None:
             "at": entry.stamp.at.isoformat(),
             "time": entry.stamp.time,
             "actor": entry.stamp.actor,
-            "data": to_json(vars(entry.event) | released_fields(entry.event)).decode(),
+            "data": to_json(entry.event.published | released_fields(entry.event)).decode(),
         }
         for entry in entries
     ]

@@ -26,10 +26,12 @@ samples = Table(
     Column("words", Text, nullable=False),
     Column("active", Boolean, nullable=False),
     Column("document", Text, nullable=False),
+    Column("in_lane", Integer),
     # A search reads one of these instead of the table, which its documents make far larger.
     Index("samples_in_order", "number", "state", "type", "urgency", "dated", "words"),
     Index("samples_by_state", "state", "number", "type", "urgency", "dated", "words"),
     Index("samples_active", "active", sqlite_where=text("active = 1")),
+    Index("samples_in_lanes", "in_lane", "dated", sqlite_where=text("in_lane IS NOT NULL")),
 )
 
 events = Table(

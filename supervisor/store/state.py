@@ -58,8 +58,9 @@ def save_samples(connection: Connection, samples: Collection[Sample]) -> None:
             "state": sample.state,
             "urgency": sample.urgency,
             "dated": (sample.ended_at or sample.registered_at).timestamp(),
-            "words": searchable(f"{sample.id}\n{sample.treatment.code}\n{sample.treatment.name}"),
+            "words": searchable("\n".join((sample.id, *sample.treatment.names))),
             "active": sample.is_active,
+            "in_lane": sample.in_lane,
             "document": SAMPLE.dump_json(sample).decode(),
         }
         for sample in samples

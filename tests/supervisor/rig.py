@@ -15,11 +15,10 @@ from supervisor.cell.treatment import Treatment
 from supervisor.hardware import new_world, simulated_hardware
 from supervisor.replanning.solver import instant_plan
 from supervisor.service import Supervisor
-from supervisor.simulation.simulated_operator import load_bottle
+from supervisor.simulation.simulated_operator import follow_loading
 from supervisor.state.decisions import cell as cell_actions
 from supervisor.state.decisions import samples as sample_actions
 from supervisor.state.sample import Registration
-from supervisor.state.sample_events import SampleLoaded
 from supervisor.store.database import FILE_NAME, Database
 from supervisor.store.startup import resume
 
@@ -241,8 +240,7 @@ class Rig:
 
     def follow(self, entry):
         self.entries.append(entry)
-        if isinstance(entry.event, SampleLoaded):
-            load_bottle(self.world, self.journal.state.samples[entry.event.sample])
+        follow_loading(self.world, self.journal.state, entry.event)
 
 
 def in_virtual_time(test):

@@ -1,4 +1,4 @@
-"""Routes of the treatment table. A sample keeps the treatment that it was registered with."""
+"""Routes of the treatment table. A sample keeps its treatment, unless a change is applied to it."""
 
 from functools import partial
 from typing import Annotated
@@ -12,6 +12,7 @@ from supervisor.api.bodies import Key, Limit, Page, StrictRoute, whole
 from supervisor.api.limits import PAGE_ITEMS
 from supervisor.api.uploads import Uploaded, passed_over, read_aside, table_content
 from supervisor.api.views.downloads import CsvFile, saved_as
+from supervisor.api.views.type_changes import TypeChange, type_changes
 from supervisor.cell.treatment import Treatment
 from supervisor.errors import Flaw, InputError
 from supervisor.files.treatments import read_treatments, write_treatments
@@ -19,6 +20,10 @@ from supervisor.store.sample_types import find_type, list_types, retire_type
 
 router = APIRouter(tags=["sample types"], route_class=StrictRoute)
 Code = Annotated[Key, Path(description="Percent-encoded; it may hold slashes", examples=["26"])]
+ForWaiting = Annotated[
+    bool,
+    Query(description="Also for the samples that are registered, and that the arm has not had"),
+]
 
 EXAMPLE = Treatment(
     code="26", name="Brine", urgency=1, bottle="PLT500", matrix="SAUMURE", pump_s=600, lane=4
@@ -26,11 +31,18 @@ EXAMPLE = Treatment(
 
 
 class Imported(Uploaded):
-    imported: int
+    imported: int = Field(description="0 in a preview")
+    changes: list[TypeChange]
+    unchanged: int
+    applied: int = Field(description="How many waiting samples have been given a new treatment")
 
 
 class SampleType(Treatment):
     retired: bool = Field(description="No new sample may be of this type")
+
+
+class SavedType(SampleType):
+    applied: int = Field(description="How many waiting samples have been given this treatment")
 
 
 class EditedType(Treatment):
@@ -40,6 +52,7 @@ class EditedType(Treatment):
 
     code: str = Field(default="", max_length=128, description="If given, the same as in the path")
     retired: StrictBool = False
+    applied: int = Field(default=0, description="Passed over")
 
     _whole = field_validator(
         "urgency", "cool_s", "density_s", "pump", "pump_s", "lane", mode="before"
@@ -52,11 +65,26 @@ class EditedType(Treatment):
         "requestBody": {"required": True, "content": table_content(write_treatments([EXAMPLE]))}
     },
 )
-async def import_sample_types(request: Request, supervisor: Service, bearer: Lims) -> Imported:
+async def import_sample_types(
+    request: Request,
+    supervisor: Service,
+    bearer: Lims,
+    preview: Annotated[bool, Query(description="Save nothing, and say what would change")] = False,
+    apply_to_waiting: ForWaiting = False,
+) -> Imported:
     """The body is a treatment table as CSV, TSV or xlsx. Types are added or updated by code."""
     treatments = await read_aside(request, partial(read_treatments, cell=supervisor.cell))
-    await supervisor.save_types(treatments, bearer.name)
-    return Imported(imported=len(treatments), **passed_over(treatments.ignored))
+    stored = {pair[0].code: pair for pair in await supervisor.database.browse(list_types)}
+    changes, applied = type_changes(treatments, stored, supervisor.state), 0
+    if not preview:
+        applied = await supervisor.save_types(treatments, bearer.name, for_waiting=apply_to_waiting)
+    return Imported(
+        imported=0 if preview else len(treatments),
+        changes=changes,
+        unchanged=len(treatments) - len(changes),
+        applied=applied,
+        **passed_over(treatments.ignored),
+    )
 
 
 @router.get("/sample-types")
@@ -90,17 +118,23 @@ async def get_sample_type(code: Code, supervisor: Service, _: Viewer) -> SampleT
 
 @router.put("/sample-types/{code:path}")
 async def save_sample_type(
-    code: Code, body: EditedType, supervisor: Service, bearer: Lims
-) -> SampleType:
-    """Add a type or replace it. Samples that are registered already are not changed."""
-    treatment = Treatment(**body.model_dump(exclude={"code", "retired"}), code=code)
+    code: Code,
+    body: EditedType,
+    supervisor: Service,
+    bearer: Lims,
+    apply_to_waiting: ForWaiting = False,
+) -> SavedType:
+    """Add a type or replace it. Registered samples are changed only with `apply_to_waiting`."""
+    treatment = Treatment(**body.model_dump(exclude={"code", "retired", "applied"}), code=code)
     flaws = supervisor.cell.flaws(treatment)
     if body.code not in ("", code):
         flaws.append(Flaw(f"the path says {code!r}", field="code", value=body.code))
     if flaws:
         raise InputError("the type was not saved", flaws)
-    await supervisor.save_types([treatment], bearer.name, retired=body.retired)
-    return _shown(treatment, body.retired)
+    applied = await supervisor.save_types(
+        [treatment], bearer.name, retired=body.retired, for_waiting=apply_to_waiting
+    )
+    return SavedType(**vars(treatment), retired=body.retired, applied=applied)
 
 
 @router.delete("/sample-types/{code:path}")

@@ -59,14 +59,14 @@ async def list_samples(
 @router.get("/samples/{id:path}")
 async def get_sample(sample_id: Id, supervisor: Service, _: Viewer) -> SampleView:
     """Where it is, why it waits, when it will be done, and its trail and results."""
-    return view(await _find(supervisor, sample_id), Snapshot(supervisor))
+    return view(await find(supervisor, sample_id), Snapshot(supervisor))
 
 
 @router.post("/samples/{id:path}/load")
 async def load(sample_id: Id, body: Position, supervisor: Service, bearer: Lims) -> SampleView:
     """Say that its bottle now stands in this rack position."""
     action = partial(registration.load, cell=supervisor.cell, position=body.position)
-    return await _act(supervisor, sample_id, action, bearer.name)
+    return await act_on(supervisor, sample_id, action, bearer.name)
 
 
 @router.post("/samples/{id:path}/cancel")
@@ -75,7 +75,7 @@ async def cancel(
 ) -> SampleView:
     """A bottle in the rack stays there. Any other is closed and taken to its lane."""
     reason = (body and body.reason) or f"cancelled by {bearer.name}"
-    return await _act(supervisor, sample_id, partial(actions.cancel, reason=reason), bearer.name)
+    return await act_on(supervisor, sample_id, partial(actions.cancel, reason=reason), bearer.name)
 
 
 @router.post("/samples/{id:path}/urgency")
@@ -84,39 +84,39 @@ async def change_urgency(
 ) -> SampleView:
     """The work is planned anew for it."""
     action = partial(actions.set_urgency, urgency=body.urgency)
-    return await _act(supervisor, sample_id, action, bearer.name)
+    return await act_on(supervisor, sample_id, action, bearer.name)
 
 
 @router.post("/samples/{id:path}/remove")
 async def remove(sample_id: Id, supervisor: Service, bearer: Operator) -> SampleView:
     """Record that the bottle and its cap have been taken out by hand."""
-    return await _act(supervisor, sample_id, actions.remove, bearer.name)
+    return await act_on(supervisor, sample_id, actions.remove, bearer.name)
 
 
 @router.post("/samples/{id:path}/retry")
 async def retry_task(sample_id: Id, supervisor: Service, bearer: Operator) -> SampleView:
     """Start its failed or overdue task again."""
     action = partial(actions.judge_task, verdict="retry")
-    return await _act(supervisor, sample_id, action, bearer.name)
+    return await act_on(supervisor, sample_id, action, bearer.name)
 
 
 @router.post("/samples/{id:path}/fail")
 async def fail_task(sample_id: Id, supervisor: Service, bearer: Operator) -> SampleView:
     """Give up its failed or overdue pumping or measurement. It is closed and taken to its lane."""
     action = partial(actions.judge_task, verdict="fail")
-    return await _act(supervisor, sample_id, action, bearer.name)
+    return await act_on(supervisor, sample_id, action, bearer.name)
 
 
-async def _find(supervisor: Service, sample_id: str) -> Sample:
+async def find(supervisor: Service, sample_id: str) -> Sample:
     """An id is registered without the blanks around it, but one of release 1.0.0 may have them."""
     if sample := await supervisor.find(sample_id) or await supervisor.find(sample_id.strip(" ")):
         return sample
     raise NotFoundError(f"there is no sample {sample_id!r}")
 
 
-async def _act(
+async def act_on(
     supervisor: Service, sample_id: str, action: Callable[..., list[Event]], actor: str
 ) -> SampleView:
-    sample_id = (await _find(supervisor, sample_id)).id
+    sample_id = (await find(supervisor, sample_id)).id
     await supervisor.act(partial(action, sample_id=sample_id), actor)
-    return view(await _find(supervisor, sample_id), Snapshot(supervisor))
+    return view(await find(supervisor, sample_id), Snapshot(supervisor))

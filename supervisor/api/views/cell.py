@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from supervisor.api.views.lanes import LaneView, lane_views
 from supervisor.api.views.sample import SampleSummary, summary
 from supervisor.api.views.snapshot import Snapshot
 from supervisor.cell.stations import Decapper, Machine, Role, SizedStation, Station
@@ -66,6 +67,9 @@ class Loading(BaseModel):
     sample: str
     type: str
     name: str
+    production_unit: str
+    point: str
+    label: str
     urgency: int
     volume: int
     position: int
@@ -85,6 +89,7 @@ class CellView(BaseModel):
     arm: ArmView
     tasks: dict[str, TaskView]
     stations: list[StationView]
+    lanes: list[LaneView]
     bottles: list[SampleSummary] = Field(description="The samples that are in the cell")
     waiting: int = Field(description="How many samples are registered and not loaded")
     to_load: list[Loading] = Field(description="What to put in the rack now, the first first")
@@ -117,6 +122,7 @@ def cell_view(snapshot: Snapshot, bottles: list[SampleSummary] | None = None) ->
         ),
         tasks={name: _task(task) for name, task in snapshot.cell.tasks.items()},
         stations=[_station(station, snapshot) for station in snapshot.cell.stations],
+        lanes=lane_views(snapshot.cell, state),
         bottles=bottles or [summary(sample, snapshot) for sample in state.bottles.values()],
         waiting=len(state.samples) - len(state.bottles),
         to_load=[_loading(name, position, snapshot) for name, position in snapshot.to_load.items()],
@@ -170,6 +176,9 @@ def _loading(sample_id: str, position: int, snapshot: Snapshot) -> Loading:
         sample=sample_id,
         type=sample.treatment.code,
         name=sample.treatment.name,
+        production_unit=sample.treatment.production_unit,
+        point=sample.treatment.point,
+        label=sample.treatment.label,
         urgency=sample.urgency,
         volume=sample.treatment.volume,
         position=position,

@@ -32,6 +32,9 @@ class SampleSummary(BaseModel):
     id: str
     type: str
     name: str
+    production_unit: str
+    point: str
+    label: str
     urgency: int
     volume: int = Field(description="Of the bottle, in ml")
     state: SampleState
@@ -43,12 +46,23 @@ class SampleSummary(BaseModel):
     task_seconds: int | None
     seconds_left: float | None = Field(description="Of that task, in cell time; 0 if it is late")
     waiting_for: str | None = Field(description="Why nothing is being done to it, in plain words")
-    held: bool = Field(description="It cannot go on until a station is back")
+    held: bool = Field(description="It cannot go on until a station is back, or a lane free")
     load_at: int | None = Field(description="The rack position to put it in now")
     expected_end: datetime | None = Field(description="If the cell runs from now on")
     due: datetime | None = Field(description="As registered, or by its type's `response_s`")
     late: bool = Field(description="It has ended, or is expected to end, after `due`")
     reason: str | None = Field(description="Why it has failed or is cancelled, or will be")
+
+
+class Run(BaseModel):
+    state: SampleState
+    reason: str | None
+    type: str
+    registered_at: datetime
+    ended_at: datetime | None
+    results: Results
+    trail: tuple[Visit, ...]
+    attempts: tuple[Attempt, ...]
 
 
 class SampleView(SampleSummary):
@@ -61,6 +75,8 @@ class SampleView(SampleSummary):
     results: Results
     trail: tuple[Visit, ...]
     attempts: tuple[Attempt, ...]
+    collected_at: datetime | None = Field(description="When it was taken out of its lane")
+    runs: list[Run] = Field(description="The earlier ones under this id, the first first")
 
 
 def summary(sample: Sample, snapshot: Snapshot) -> SampleSummary:
@@ -70,6 +86,9 @@ def summary(sample: Sample, snapshot: Snapshot) -> SampleSummary:
         id=sample.id,
         type=sample.treatment.code,
         name=sample.treatment.name,
+        production_unit=sample.treatment.production_unit,
+        point=sample.treatment.point,
+        label=sample.treatment.label,
         urgency=sample.urgency,
         volume=sample.treatment.volume,
         state=sample.state,
@@ -97,6 +116,21 @@ def view(sample: Sample, snapshot: Snapshot) -> SampleView:
         steps=sample.treatment.all_steps,
         todo=sample.todo,
         sampled_at=sample.registration.sampled_at,
+        registered_at=sample.registered_at,
+        ended_at=sample.ended_at,
+        results=results(sample),
+        trail=sample.trail,
+        attempts=sample.attempts,
+        collected_at=sample.collected_at,
+        runs=[_run(earlier) for earlier in sample.runs],
+    )
+
+
+def _run(sample: Sample) -> Run:
+    return Run(
+        state=sample.state,
+        reason=sample.ending.reason if sample.ending else None,
+        type=sample.treatment.code,
         registered_at=sample.registered_at,
         ended_at=sample.ended_at,
         results=results(sample),

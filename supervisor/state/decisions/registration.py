@@ -45,8 +45,7 @@ def register(
         raise InputError("nothing was registered", by_row)
     if contradictions:
         raise ConflictError("nothing was registered", contradictions)
-    if new and len(state.samples) + len(new) > MOST_ACTIVE_SAMPLES:
-        raise ConflictError(f"at most {MOST_ACTIVE_SAMPLES} samples may be unfinished at one time")
+    must_have_room(state, len(new))
     events: list[Event] = []
     for asked in new.values():
         events.append(SampleRegistered(asked.id, asked, types[asked.type], simulated))
@@ -58,17 +57,27 @@ def register(
 def load(state: CellState, cell: Cell, sample_id: str, position: int) -> list[Event]:
     """Saying it twice changes nothing."""
     sample = active(state, sample_id)
-    spot = Spot(cell.rack.name, position)
     if sample.trail:
         loaded_at = sample.trail[0].position
         if loaded_at == position:
             return []
         raise ConflictError(f"{sample_id} has already been loaded, at position {loaded_at}")
+    return [SampleLoaded(sample_id, to_place(state, cell, sample, position))]
+
+
+def to_place(state: CellState, cell: Cell, sample: Sample, position: int) -> Spot:
+    """The rack position, if the bottle fits it and it is free."""
+    spot = Spot(cell.rack.name, position)
     if flaw := _misfit(cell, sample.treatment, position):
-        raise InputError(f"{sample_id} was not loaded", [flaw])
+        raise InputError(f"{sample.id} was not loaded", [flaw])
     if flaw := _occupied(state, spot):
-        raise ConflictError(f"{sample_id} was not loaded", [flaw])
-    return [SampleLoaded(sample_id, spot)]
+        raise ConflictError(f"{sample.id} was not loaded", [flaw])
+    return spot
+
+
+def must_have_room(state: CellState, count: int) -> None:
+    if count and len(state.samples) + count > MOST_ACTIVE_SAMPLES:
+        raise ConflictError(f"at most {MOST_ACTIVE_SAMPLES} samples may be unfinished at one time")
 
 
 def _repeats(rows: Mapping[int, Registration], field: str) -> Iterator[Flaw]:

@@ -45,7 +45,9 @@ def test_the_labs_other_headings_and_columns_are_known():
         "Code,Nom,Urgence,Flacon,Refroidissement (sec),Tps densité (sec),Matrice,Pompe,"
         "Tps Pomp (sec),Couloir Sortie,Fabrication,Nom du point,Libellé"
     )
-    assert read(french, BRINE + ",a,b,c") == read(HEADINGS, BRINE)
+    (plain,) = read(HEADINGS, BRINE)
+    labels = {"production_unit": "a", "point": "b", "label": "c"}
+    assert read(french, BRINE + ",a,b,c") == [plain.model_copy(update=labels)]
 
 
 @pytest.mark.parametrize(
