@@ -169,7 +169,9 @@ class Executor:
         with suppress(guard.NotNowError, guard.ForbiddenError):
             target = guard.admit(self._cell, state, leg)
             source = state.samples[leg.sample].at
-            if state.running and self._agenda.legs[:1] == (leg,) and source:
+            is_next = state.running and self._agenda.legs[:1] == (leg,)
+            # Its position in the rack may have been corrected since the arm went there.
+            if is_next and source and source == self._mover.above:
                 seconds = self._cell.loaded_seconds[leg.source, leg.target]
                 return [MoveStarted(leg.sample, source, target, seconds)]
         return []
