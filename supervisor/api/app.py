@@ -83,6 +83,7 @@ def create_app(
     shared.token_cache = TokenCache(supervisor.database)
     shared.read_queue = ReadQueue(supervisor.journal)
     shared.reading_a_file = asyncio.Lock()
+    shared.making_a_report = asyncio.Lock()
     shared.streams = 0
     answer_with_problems(app)
     app.add_middleware(Admission, shared.token_cache, shared.read_queue, requests_per_second)

@@ -76,6 +76,7 @@ def _ended_run(sample: Sample) -> _Run | None:
         sample.ended_at,
         sample.trail,
         sample.attempts,
+        late=sample.state != "cancelled" and sample.is_late(),
     )
 
 

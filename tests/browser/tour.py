@@ -45,6 +45,7 @@ STOPS = {
     "samples": Stop("#samples", ".list td"),
     "treatments": Stop("#treatments", ".list td"),
     "treatment": Stop("#treatments", ".panel form", (".list .link",), within=PANEL),
+    "report": Stop("#report", ".bar-chart"),
     "alarms": Stop("#alarms", ".recovery"),
 }
 

@@ -1,9 +1,10 @@
 """The route of the manager's report."""
 
+import asyncio
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request
 
 from supervisor.api.access import Service, Viewer
 from supervisor.api.filters import Period
@@ -16,7 +17,9 @@ router = APIRouter(tags=["results"])
 
 
 @router.get("/report")
-async def get_report(period: Annotated[Period, Query()], supervisor: Service, _: Viewer) -> Report:
+async def get_report(
+    request: Request, period: Annotated[Period, Query()], supervisor: Service, _: Viewer
+) -> Report:
     """Figures of the samples that ended in a period; by default, of all that have ended."""
     since, before = period.bounds(supervisor.cell.lab)
     if since and before and before < since:
@@ -24,4 +27,8 @@ async def get_report(period: Annotated[Period, Query()], supervisor: Service, _:
         raise InputError("the request is not valid", [flaw])
     standing = as_faults(supervisor.state.alarms, supervisor.clock.wall())
     asked = Asked(supervisor.cell, since, before, supervisor.clock.speed, standing)
-    return await supervisor.database.browse(partial(make_report, asked=asked))
+    # Not in line with other long reads: years take seconds, and the event streams would wait.
+    async with request.app.state.making_a_report:
+        return await asyncio.to_thread(
+            supervisor.database.read_now, partial(make_report, asked=asked)
+        )

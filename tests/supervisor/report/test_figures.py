@@ -13,6 +13,7 @@ from drivers.clock import Clock
 from supervisor.cell.file import sicp
 from supervisor.report.making import Asked, make_report
 from supervisor.state.decisions import samples as sample_actions
+from supervisor.state.sample import Registration
 from supervisor.store import schema
 from supervisor.store.database import FILE_NAME, Database
 from supervisor.store.past_faults import as_faults
@@ -22,13 +23,13 @@ from tests.supervisor.kept_store import STORES
 from tests.supervisor.rig import DAY, TYPES, Rig, in_virtual_time
 
 # Half past midnight in Brussels, where it is a day later than in UTC. The clocks change that week.
-MONDAY = datetime(2026, 3, 24, 23, 30, tzinfo=UTC)
+START = datetime(2026, 3, 24, 23, 30, tzinfo=UTC)
 CELL = sicp().model_copy(update={"lab": BRUSSELS})
 
 
 @pytest.fixture(autouse=True)
-def _virtual_wall_clock(monkeypatch):
-    monkeypatch.setattr(Clock, "wall", lambda clock: MONDAY + timedelta(seconds=clock.now()))
+def _fixed_start(monkeypatch):
+    monkeypatch.setattr(Clock, "wall", lambda _: START)
 
 
 def report(rig, **period):
@@ -77,9 +78,9 @@ async def test_a_week_agrees_with_the_physical_models_log(tmp_path):
             await rig.finish()
             await rig.crash()
         week = report(rig)
-        thursday = report(rig, since=MONDAY + timedelta(1), before=MONDAY + timedelta(2))
+        second_day = report(rig, since=START + timedelta(1), before=START + timedelta(2))
     seen, close = Seen(rig.world.log), partial(pytest.approx, abs=0.01)
-    assert (week.done, week.failed, thursday.done) == (len(seen.turnaround), 0, 6)
+    assert (week.done, week.failed, second_day.done) == (len(seen.turnaround), 0, 6)
     assert [(d.day, d.done) for d in week.days] == [(date(2026, 3, 25 + n), 6) for n in range(7)]
     assert week.turnaround_mean == close(fmean(seen.turnaround.values()))
     assert week.turnaround_max == close(max(seen.turnaround.values()))
@@ -130,6 +131,23 @@ async def test_faults_that_overlap_lose_their_time_once_and_only_within_the_rang
         ("arm_fault", 300),
     ]
     assert first_minute.faults.seconds == 60
+
+
+@in_virtual_time
+async def test_a_sample_is_late_if_it_ends_after_it_is_due_and_was_not_cancelled(tmp_path):
+    dues = {"late": 1, "timely": DAY, "cancelled": 1}
+    flow = [
+        Registration(name, "dense", position, due=START + timedelta(seconds=seconds))
+        for position, (name, seconds) in enumerate(dues.items(), start=41)
+    ]
+    async with Rig(tmp_path, cell=CELL) as rig:
+        await rig.supervisor.register(dict(enumerate(flow)), "test")
+        await rig.clock.sleep(10)
+        await rig.cancel("cancelled")
+        await rig.start()
+        await rig.finish()
+        found = report(rig)
+    assert (found.done, found.cancelled, found.late, found.by_urgency[0].late) == (2, 1, 1, 1)
 
 
 @in_virtual_time

@@ -6,6 +6,7 @@ import { cellView } from "./cell.js";
 import { leaveLoading } from "./loading-steps.js";
 import { loadingView } from "./loading.js";
 import { planView } from "./plan.js";
+import { reportView } from "./report.js";
 import { leaveRound, roundView } from "./round.js";
 import { samplesView, searchFor } from "./samples.js";
 import { treatmentsView } from "./treatments.js";
@@ -38,5 +39,6 @@ export const VIEWS = [
   },
   { address: "#samples", name: t("Samples"), shortcut: "S", draw: samplesView, scan: searchFor },
   { address: "#treatments", name: t("Treatments"), shortcut: "T", draw: treatmentsView },
+  { address: "#report", name: t("Report"), shortcut: "R", draw: reportView },
   { address: "#alarms", name: t("Alarms"), shortcut: "A", draw: alarmsView, badge: toAnswer },
 ];
