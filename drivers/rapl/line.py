@@ -7,6 +7,7 @@ import os
 import socket
 import struct
 import termios
+import time
 from collections.abc import Callable, Iterator
 from logging.handlers import RotatingFileHandler
 
@@ -17,6 +18,7 @@ from drivers.protocols import ArmError, PortBusyError
 from drivers.rapl.settings import ArmSettings
 
 TICK_SECONDS = 0.02
+LAST_WORDS_SECONDS = 0.1
 RECORD_BYTES = 20_000_000
 _FAILURES = (OSError, termios.error)
 
@@ -82,18 +84,26 @@ class Line:
             with contextlib.suppress(*_FAILURES):
                 self._port.reset_output_buffer()
 
-    def give_up(self) -> None:
-        """Nothing answers. A network would go on trying to deliver, so it loses its connection."""
+    def give_up(self, last_words: bytes) -> None:
+        """Nothing answers. A network would go on trying to deliver, so it loses its connection.
+
+        The last words follow whatever is past recall, in a terminal server's buffer.
+        """
+        self.withhold()
         if self._port and _connection(self._port):
+            if last_words:
+                self.note(f"> {last_words!r}")
+                with contextlib.suppress(*_FAILURES):
+                    self._port.write(last_words)
+                time.sleep(LAST_WORDS_SECONDS)
             self._close_port()
-        else:
-            self.withhold()
 
     def note(self, text: str) -> None:
         if self._record:
             self._record.handle(logging.makeLogRecord({"msg": text}))
 
     def close(self) -> None:
+        self.withhold()
         self._close_port()
         record, self._record = self._record, None
         if record:
@@ -101,7 +111,6 @@ class Line:
                 record.close()
 
     def _close_port(self) -> None:
-        self.withhold()
         port, self._port = self._port, None
         if port is None:
             return
@@ -132,6 +141,7 @@ class Line:
             raise ArmError("the controller takes no more input: it has sent no XON") from None
         except _FAILURES as error:
             # An adapter that comes back gets its old name only if nobody still holds that open.
+            self.withhold()
             self._close_port()
             raise ArmError(f"the line to {self._settings.port} is lost: {error}") from None
 

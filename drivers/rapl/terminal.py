@@ -22,6 +22,7 @@ RUB_OUT = b"\x08" * 2 * commands.LONGEST
 SPOILER = "Z,Z,Z"
 """Ends no word, name, number or list of arguments, and has only keys that clients type."""
 CTRL_C = b"\x03"
+STOP = CTRL_C + f"{commands.HALT.text}\r".encode()
 PROMPT_SECONDS = 0.15
 """How long after an error its prompt may be, on a controller that gives one."""
 
@@ -58,6 +59,8 @@ class Terminal:
         """It has given a prompt."""
         self._in_step = False
         """Its line is empty, it owes no reply, and it has sent no error since a spoilt line."""
+        self._has_moved = False
+        """A motion has been entered on this connection."""
         self._heard = False
         self._plainly_refused = False
         """The last error that it has sent is a command error."""
@@ -69,7 +72,7 @@ class Terminal:
         return self._ready and self._line.is_open
 
     def open(self) -> None:
-        self._ready = self._in_step = False
+        self._ready = self._in_step = self._has_moved = False
         self._codec = Codec()
         self._line.open()
         # What went wrong before this session is past. STATUS tells whether the arm is fit now.
@@ -143,7 +146,7 @@ class Terminal:
         held = self._codec.state in (State.ENTERED, State.ANSWERING)
         self._in_step = False
         with self._guarding(), self._overlooking(lambda fault: True):
-            self._line.write(CTRL_C + f"{commands.HALT.text}\r".encode() if held else CTRL_C)
+            self._line.write(STOP if held else CTRL_C)
             self._get_in_step()
 
     def _reach_prompt(self) -> bool:
@@ -203,6 +206,7 @@ class Terminal:
         return self._at_prompt()
 
     def _enter(self, command: Command) -> Reply | None:
+        self._has_moved |= command.moves
         self._send_cr()
         entered = time.monotonic()
         self._wait(self._settings.ack_seconds, self._at_prompt)
@@ -272,7 +276,7 @@ class Terminal:
             self._line.withhold()
             raise type(error)(f"{error}{where}") from None
         except ArmError as error:
-            self._line.give_up()
+            self._line.give_up(f"{SPOILER}\r".encode() + STOP if self._has_moved else b"")
             raise type(error)(f"{error}{where}") from None
 
     @contextlib.contextmanager

@@ -56,3 +56,21 @@ async def test_a_halt_connects_again_after_an_outage(tmp_path):
         cell.order("mend")
         await cell.arm.halt()
         assert "HALT" in cell.entered
+
+
+@on_a_loop
+async def test_a_motion_that_a_terminal_server_delivers_late_is_followed_by_a_halt(tmp_path):
+    async with rig(tmp_path, speed=20, arm={"ack_seconds": 0.4}, network=True) as cell:
+        await cell.arm.connect()
+        cable, receive, buffered = cell.emulator.cable, cell.emulator.cable.receive, bytearray()
+
+        def buffer_from_the_cr(data):
+            held = buffered or cell.emulator.console.line == "APPRO COOL01,100"
+            (buffered.extend if held else receive)(data)
+
+        cable.receive = buffer_from_the_cr
+        with pytest.raises(ArmError, match="has not answered"):
+            await cell.arm.approach(COOLER)
+        receive(bytes(buffered))
+        await until(lambda: "APPRO COOL01,100" in cell.entered and not cell.emulator.servos.moving)
+        assert cell.world.robot.over is None

@@ -36,7 +36,7 @@ def warnings(*subjects):
 
 @on_a_loop
 async def test_a_sound_controller_passes_and_carries_a_bottle_with_the_settings_offered(tmp_path):
-    async with rig(tmp_path, speed=40) as cell:
+    async with rig(tmp_path, speed=40, starts_low=True) as cell:
         not_ok, offer = await trial(cell, tmp_path)
         assert (not_ok, offer) == ({}, {"confirm": ["status"], "pace_by_echo": False})
         assert cell.world.find(1) == ("rack", 1)
