@@ -94,13 +94,13 @@ class Trial:
             Step("listing", self._listing),
             Step("whole lines", self._whole_lines),
             Step(
-                "fingers",
-                self._fingers,
+                "approach",
+                self._approach,
                 "The gripper must be empty, and the arm clear above all stations. Keep a hand on "
-                "the hard-wired stop from now on. The fingers will close and open.",
+                f"the hard-wired stop from now on. The arm will {rise}go to above {near}.",
                 vital=True,
             ),
-            Step("approach", self._approach, f"The arm will {rise}go to above {near}.", vital=True),
+            Step("fingers", self._fingers, "The fingers will close and open.", vital=True),
             Step(
                 "end of motion",
                 self._end_of_motion,
