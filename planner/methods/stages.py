@@ -4,9 +4,9 @@ from planner.bounds.relaxations import bound_by_bottleneck, bound_linearly
 from planner.methods.anneal import annealing
 from planner.methods.branch_and_bound import branch_and_bound
 from planner.methods.cpsat.solving import MAX_WHOLE, cpsat, solve_whole, solve_windows
+from planner.methods.shops import stages as shops
 from planner.options import Goal, Method, Urgency
 from planner.search import Improver, Search, share
-from planner.untangling import ends_in_the_way
 from planner.urgency import set_dues
 
 SECONDS_TO_SETTLE = 2e-4
@@ -14,26 +14,28 @@ SECONDS_TO_SETTLE = 2e-4
 
 
 def prepare(search: Search | None) -> None:
-    """Compile what this search will need or, with None, what any might."""
-    if search is None or search.model.options.method in (Method.AUTO, Method.ANNEAL):
-        annealing.compile_kernels(with_line=search is None or _line_decides(search))
+    """Compile what this search will need or, with None, what a live cell does."""
+    if search is not None and search.model.options.method not in (Method.AUTO, Method.ANNEAL):
+        return
+    if search is not None and shops.is_shop(search):
+        shops.compile_kernels(search)
+    else:
+        annealing.compile_kernels()
 
 
 def improve(search: Search, until: float) -> None:
-    options, by_line = search.model.options, _line_decides(search)
-    search.run("linear bounds", bound_linearly, share(0.3, until))
+    options, is_shop = search.model.options, shops.is_shop(search)
+    search.run("linear bounds", bound_linearly, share(0.05 if is_shop else 0.3, until))
     exact: dict[Method, Improver] = {Method.BRANCH_AND_BOUND: branch_and_bound, Method.CPSAT: cpsat}
     if options.urgency == Urgency.PRIORITY and options.goal == Goal.MAKESPAN:
         set_dues(search, exact.get(options.method, _anneal_until_settled), until)
     if options.method in exact:
         _unless_solved(search, options.method.value, exact[options.method], until)
         return
-    if by_line:
-        exactly = not any(hop.carry for _, hop in search.order)
-        line_until = share(0.8 if exactly else 0.3, until, _settling(search))
-        _unless_solved(search, "anneal the line", annealing.anneal_line, line_until)
     searching = share(0.96, until) if search.score.open_waits else until
-    if options.method == Method.ANNEAL:
+    if is_shop:
+        _on_a_shop(search, until)
+    elif options.method == Method.ANNEAL:
         _unless_solved(search, "anneal", annealing.anneal, searching)
     elif len(search.order) <= MAX_WHOLE:
         _auto_on_a_small_flow(search, searching)
@@ -41,6 +43,13 @@ def improve(search: Search, until: float) -> None:
         _auto_on_a_large_flow(search, searching)
     if search.score.open_waits and search.objective.frozen < len(search.order):
         search.run("open waits", annealing.shorten_open_waits, share(1, until, _settling(search)))
+
+
+def _on_a_shop(search: Search, until: float) -> None:
+    if search.model.options.method == Method.AUTO and len(search.order) <= MAX_WHOLE:
+        shops.improve(search, share(0.3, until, _settling(search)))
+        _unless_solved(search, "cpsat", solve_whole, share(0.7, until))
+    shops.improve(search, until)
 
 
 def _auto_on_a_small_flow(search: Search, until: float) -> None:
@@ -66,19 +75,3 @@ def _anneal_until_settled(search: Search, until: float) -> None:
 
 def _settling(search: Search) -> float:
     return 0.01 + SECONDS_TO_SETTLE * len(search.order) ** 2
-
-
-def _line_decides(search: Search) -> bool:
-    """The arm has time to spare, and nothing but the positions ties one sample to another."""
-    model = search.model
-    return (
-        model.ranks == 1
-        and model.options.goal == Goal.MAKESPAN
-        and not model.is_limited
-        and not search.objective.frozen
-        and search.arm_has_time_to_spare
-        and any(hop.task for _, hop in search.order)
-        and not any(first[0].holds or first[0].needs for first in model.first)
-        and not any(hop.open for own in model.hops for hop in own)
-        and not ends_in_the_way(model)
-    )

@@ -9,14 +9,12 @@ from hypothesis import strategies as st
 from planner import Options, Sample, Step, Urgency
 from planner.first import first_order
 from planner.methods.anneal.kernels.compiling import cache_folder
-from planner.methods.anneal.kernels.line import walk_line
 from planner.methods.anneal.kernels.walking import walk_on
-from planner.methods.anneal.line_tables import LineTables
 from planner.methods.anneal.tables import Tables
 from planner.model import Model
 from planner.objective import Objective
 from planner.scheduling import order_of
-from tests.planner.cells import any_options, bench, example, flow_shop, mid_run, taillard_times
+from tests.planner.cells import any_options, bench, example, mid_run
 
 FREE = Options(urgency=Urgency.IGNORE, max_open_wait=None)
 
@@ -59,16 +57,6 @@ def test_a_walk_takes_a_route_of_another_length():
 def test_a_day_comes_within_4_percent_of_its_bound():
     cost, _ = walked(Model(example("monday"), FREE), Objective(), [12, 8, 6, 4, 3, 2, 1.5], 400_000)
     assert cost["total"] <= 8145 * 1.04
-
-
-def test_a_flow_shop_comes_within_2_percent_of_its_best_known():
-    model = Model(flow_shop(taillard_times(873654221, 20, 5)), FREE)
-    tables = LineTables(model)
-    walk = tables.walk(first_order(model), seed=1)
-    for temperature in (10.0, 7.0, 5.0, 3.0, 1.0):
-        walk_line(walk, 50_000, temperature)
-    order = order_of(model, model.legs(tables.best_order(walk)))
-    assert Objective().score(model, order).finish == walk["best_finish"][0] <= 1374 * 1.02
 
 
 @pytest.fixture

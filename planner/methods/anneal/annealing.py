@@ -1,33 +1,19 @@
-"""Runs the compiled walks on all cores, cooling them as the time runs out."""
+"""Anneals the arm's order, cooling the compiled walks as the time runs out."""
 
-import gc
-import random
 import statistics
 import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from threading import Event
 
-import numpy as np
-
-from planner.methods.anneal.kernels.line import LINE, walk_line
+from planner.methods.anneal.kernels.compiling import compile_now
 from planner.methods.anneal.kernels.records import WALK, Record
 from planner.methods.anneal.kernels.walking import walk_on
-from planner.methods.anneal.line_tables import LineTables
 from planner.methods.anneal.tables import Tables
+from planner.methods.anneal.walkers import Ramp, along, run_together, seeds
 from planner.search import CORES, Search
-
-Walker = Callable[[int, float], bool]
-"""Takes some steps, given the share of the time that is gone. True if the search may stop."""
-Ramp = tuple[float, float]
-"""A value at the beginning and at the end."""
 
 # Temperatures, in lengths of a typical move. The arm's tour takes shape between WARM and COLD.
 # Who comes first at a busy station costs more to change, and is settled higher up.
 HOT_FOR_STATIONS, HOT_FOR_DUES, HOT_FOR_ARM, WARM, COLD = 4.0, 1.4, 0.65, 0.25, 0.06
-LINE_TEMPERATURES = 0.14, 0.02
-"""In lengths of a typical task."""
 SECONDS_TO_MELT = 5e-6
 """Times the square of the number of moves: with less time, a hot start would not pay."""
 
@@ -36,23 +22,11 @@ FORBIDDING_WEIGHT = 50.0
 LEAST_WEIGHTS = {"excess": 0.1, "lateness": 0.5}
 WAIT_WEIGHT, WAIT_WEIGHT_WITHOUT_LIMIT = 0.015, 0.001
 
-SLICE = 0.02
-"""The most seconds for which a kernel should run between looks at the clock."""
-FEWEST_STEPS = 16
 P = 0.5, 20, 10, 5
 
 
-def compile_kernels(with_line: bool) -> None:
-    """From the cache, if they are there."""
-    collecting = gc.isenabled()
-    gc.disable()  # the compiler makes so many objects that collecting them slows it down
-    try:
-        walk_on(np.zeros(1, WALK), 0, 1.0)
-        if with_line:
-            walk_line(np.zeros(1, LINE), 0, 1.0)
-    finally:
-        if collecting:
-            gc.enable()
+def compile_kernels() -> None:
+    compile_now(walk_on, WALK, 0, 1.0)
 
 
 def anneal(search: Search, until: float) -> None:
@@ -66,6 +40,13 @@ def anneal(search: Search, until: float) -> None:
     _walk_orders(search, until, temperatures, wait_weight, good_enough=search.cost_bound)
 
 
+def polish(search: Search, until: float) -> None:
+    """Too cool to change who comes first at a station, which leaves the arm's tour."""
+    scale = _typical_move(search)
+    temperatures = [(WARM * scale, COLD * scale)] * CORES
+    _walk_orders(search, until, temperatures, 0, good_enough=search.cost_bound)
+
+
 def shorten_open_waits(search: Search, until: float) -> None:
     """So cold that no second of makespan is given up, which leaves only the waits to move."""
     weight = WAIT_WEIGHT_WITHOUT_LIMIT
@@ -73,27 +54,11 @@ def shorten_open_waits(search: Search, until: float) -> None:
     _walk_orders(search, until, [(2 * scale, scale / 5)] * CORES, weight, good_enough=-1)
 
 
-def anneal_line(search: Search, until: float) -> None:
-    tables = LineTables(search.model)
-    if not tables.fit:
-        return
-    scale = statistics.fmean(hop.task for _, hop in search.order if hop.next)
-
-    def advance(walk: Record, steps: int, gone: float) -> bool:
-        walk_line(walk, steps, scale * _along(LINE_TEMPERATURES, gone))
-        return bool(walk["best_finish"][0] <= search.bound)
-
-    walks = [tables.walk(search.order, seed) for seed in _seeds(search)]
-    _run_together([partial(advance, walk) for walk in walks], until)
-    for walk in walks:
-        search.offer(tables.best_order(walk))
-
-
 def _walk_orders(
     search: Search, until: float, temperatures: list[Ramp], wait_weight: float, good_enough: int
 ) -> None:
     def advance(walk: Record, temperature: Ramp, steps: int, gone: float) -> bool:
-        walk_on(walk, steps, _along(temperature, gone))
+        walk_on(walk, steps, along(temperature, gone))
         _adapt_weight(walk, "excess")
         if walk is walks[0]:  # under very tight dues, a walk that always keeps them does better
             _adapt_weight(walk, "lateness")
@@ -101,14 +66,12 @@ def _walk_orders(
         return bool(excess == lateness == 0 and total + ages <= good_enough)
 
     tables, ages = Tables(search.model), search.model.turnarounds([0] * len(search.model.samples))
-    walks = [tables.walk(search.order, search.objective, seed) for seed in _seeds(search)]
+    walks = [tables.walk(search.order, search.objective, seed) for seed in seeds(search)]
     for walk in walks:
         walk["excess_weight"] = walk["lateness_weight"] = FORBIDDING_WEIGHT
         walk["wait_weight"] = wait_weight
         walk["p0"], walk["p1"], walk["p2"], walk["p3"] = P
-    _run_together(
-        [partial(advance, *each) for each in zip(walks, temperatures, strict=True)], until
-    )
+    run_together([partial(advance, *each) for each in zip(walks, temperatures, strict=True)], until)
     for walk in walks:
         search.offer(tables.best_order(walk))
 
@@ -118,32 +81,6 @@ def _adapt_weight(walk: Record, breach: str) -> None:
     astray = walk["cost"][breach][0] > walk["best_cost"][breach][0]
     weight = walk[f"{breach}_weight"][0] * (1.4 if astray else 0.7)
     walk[f"{breach}_weight"] = min(max(weight, LEAST_WEIGHTS[breach]), FORBIDDING_WEIGHT)
-
-
-def _run_together(walkers: Sequence[Walker], until: float) -> None:
-    began, stop = time.monotonic(), Event()
-    length = max(until - began, 1e-3)
-    longest = min(SLICE, length / 30)
-
-    def run(walker: Walker) -> None:
-        steps, now = FEWEST_STEPS, began
-        while not walker(steps, (now - began) / length) and not stop.is_set():
-            before, now = now, time.monotonic()
-            if now >= until:
-                break
-            steps = steps * 2 if now - before < longest / 2 else max(FEWEST_STEPS, steps * 3 // 4)
-        stop.set()
-
-    with ThreadPoolExecutor(len(walkers)) as threads:
-        try:
-            list(threads.map(run, walkers))
-        finally:
-            stop.set()  # also on Ctrl-C
-
-
-def _along(ramp: Ramp, gone: float) -> float:
-    first, last = ramp
-    return float(first * (last / first) ** gone)
 
 
 def _hot(search: Search) -> float:
@@ -157,9 +94,3 @@ def _typical_move(search: Search) -> float:
     carry = statistics.fmean(hop.carry for _, hop in search.order)
     task = statistics.fmean(hop.task for _, hop in search.order)
     return max(1.0, carry, task / 30)
-
-
-def _seeds(search: Search) -> list[int]:
-    """They differ from stage to stage, and from one round of a live cell to the next."""
-    chance = random.Random(f"{search.model.options.seed} {search.score} {len(search.stages)}")
-    return [chance.getrandbits(64) for _ in range(CORES)]

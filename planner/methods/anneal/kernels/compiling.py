@@ -1,5 +1,6 @@
 """How the kernels are compiled, and where the machine code is kept between runs."""
 
+import gc
 import hashlib
 import os
 import tempfile
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba.extending
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,13 +35,25 @@ def entry_point(function: Function) -> Function:
         _numba.config.CACHE_DIR = usual
 
 
+def compile_now(entry: Callable[..., None], state: np.dtype[Any], *arguments: float) -> None:
+    """By a call with an empty record. From the cache, if it is there."""
+    collecting = gc.isenabled()
+    gc.disable()  # the compiler makes so many objects that collecting them slows it down
+    try:
+        entry(np.zeros(1, state), *arguments)
+    finally:
+        if collecting:
+            gc.enable()
+
+
 @cache
 def cache_folder() -> Path | None:
     """The first private folder that can be written to. The package's own may be read-only.
 
     It is named after the sources, because numba notices changes in one file only.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    kernels = Path(__file__).parents[2].glob("*/kernels/*.py")
+    sources = b"".join(path.read_bytes() for path in sorted(kernels))
     version = hashlib.sha256(sources).hexdigest()[:16]
     for home in _cache_homes():
         try:

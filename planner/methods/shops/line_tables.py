@@ -5,8 +5,9 @@ from functools import cache
 import numpy as np
 
 from planner.layout import NEVER, Hop
-from planner.methods.anneal.kernels.line import ALWAYS_FREE, ENTRY, LINE, NEVER_READ, POSITIONS, WAY
 from planner.methods.anneal.kernels.records import HOPS, Record
+from planner.methods.shops.kernels.line import ALWAYS_FREE, ENTRY, LINE, NEVER_READ, POSITIONS, WAY
+from planner.methods.shops.tables import freeing_times
 from planner.model import Model, Order
 
 
@@ -23,9 +24,7 @@ class LineTables:
             first = self._position_count
             self._position_count += min(pool.capacity, len(model.samples))
             self._positions.append(range(first, self._position_count))
-        self._sources: dict[int, set[int]] = {}
-        for hop in {hop for own in model.hops for hop in own}:
-            self._sources.setdefault(hop.target, set()).add(hop.source)
+        self._frees_after = freeing_times(model)
         self._ways = cache(self._list_ways)
         self._entries = [
             (max(ready, model.arm_free), *self._ways(hops))
@@ -62,10 +61,8 @@ class LineTables:
         onward = [self._ways(hop.next) for hop in hops]
         first = len(self._rows)
         for hop, following in zip(hops, onward, strict=True):
-            back = self.model.empty[hop.target]
-            way_back = min((back[s] for s in self._sources.get(hop.source, ())), default=0)
             positions = [(p, p) for pool in hop.takes for p in self._positions[pool]]
             for ends in positions or [(ALWAYS_FREE, NEVER_READ)]:
                 self._hops.append(hop)
-                self._rows.append((hop.carry + hop.task, hop.carry + way_back, *ends, *following))
+                self._rows.append((hop.carry + hop.task, self._frees_after[hop], *ends, *following))
         return first, len(self._rows)

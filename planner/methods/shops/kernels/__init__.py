@@ -1,0 +1,1 @@
+"""The compiled parts of the searches for flow shops and job shops."""
