@@ -24,7 +24,7 @@ def console_picture():
         page = launch(playwright).new_page(viewport={"width": 1440, "height": 900})
         page.emulate_media(reduced_motion="reduce")
         page.goto(lab.link())
-        expect(page.locator(".lane.used").first).to_be_visible()
+        expect(page.locator(".lane.good").first).to_be_visible()
         expect(page.locator(".arm .bottle")).to_be_visible(timeout=600_000)
         page.screenshot(path=IMAGES / "console.png")
 

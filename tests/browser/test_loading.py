@@ -126,6 +126,7 @@ def test_only_the_position_that_was_shown_is_recorded(page, open_lab):
     scan(page, "A")
     assert position_shown(page, "A") == 2
     lab.post("/samples/early/remove")
+    assert lab.get("/samples/A")["load_at"] == 2, "any other screen shows the same"
     scan(page, "B")
     position_shown(page, "B")
     expect(page.get_by_text("A was not confirmed. Is it in position 2?")).to_be_visible()

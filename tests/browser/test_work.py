@@ -26,6 +26,7 @@ def test_a_flow_is_loaded_started_and_watched_to_its_end(page, open_lab):
     page.goto(lab.link())
     page.get_by_role("link", name="Upload the table of treatments").click()
     upload(page, "Upload a table", (EXAMPLES / "nine.csv").read_text())
+    button(page, "Save").click()
     expect(page.get_by_text("9 types saved")).to_be_visible()
     go(page, "Loading")
     upload(page, "Upload a worklist", f"id,type\nL-1,{ACID}\nL-2,nonsense\n")

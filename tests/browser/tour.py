@@ -25,26 +25,34 @@ class Stop:
     shows: str
     presses: tuple[str, ...] = ()
     scans: tuple[str, ...] = ()
+    uploads: bool = False
     within: str = "main"
     """The part of the page that is new at this stop."""
 
 
 PANEL, QUESTION = ".panel", ".question"
 A_BOTTLE = ".rack .slot.full"
+ACTION = ".panel .actions button"
 STOPS = {
-    "cell": Stop("#cell", ".lane.used", within="#console"),
+    "cell": Stop("#cell", ".lane.good", within="#console"),
     "station": Stop("#cell", ".panel form", (".machines h2 button",), within=PANEL),
     "sample": Stop("#cell", ".panel table", (A_BOTTLE,), within=PANEL),
-    "question": Stop("#cell", QUESTION, (A_BOTTLE, ".panel .actions button"), within=QUESTION),
+    "position": Stop(
+        "#cell", ".panel .offered", (A_BOTTLE, f"{ACTION}:nth-child(3)"), within=PANEL
+    ),
+    "type": Stop("#cell", ".panel .picker li", (A_BOTTLE, f"{ACTION}:nth-child(4)"), within=PANEL),
+    "question": Stop("#cell", QUESTION, (A_BOTTLE, ACTION), within=QUESTION),
     "settings": Stop("#cell", ".panel .choice", (".me",), within=PANEL),
     "plan": Stop("#plan", ".gantt .bar"),
     "loading": Stop("#loading", ".is-idle"),
     "placing": Stop("#loading", ".is-place", scans=(WAITING.lower(),)),
     "unknown": Stop("#loading", ".picker li", scans=("N°é&",), within=".hand"),
     "round": Stop("#round", ".ticks label"),
+    "lanes": Stop("#lanes", ".lane-card li"),
     "samples": Stop("#samples", ".list td"),
     "treatments": Stop("#treatments", ".list td"),
     "treatment": Stop("#treatments", ".panel form", (".list .link",), within=PANEL),
+    "preview": Stop("#treatments", ".preview td", uploads=True, within=".preview"),
     "report": Stop("#report", ".bar-chart"),
     "alarms": Stop("#alarms", ".recovery"),
 }
@@ -68,11 +76,23 @@ GO = f"""async ([address, presses]) => {{
   }}
   for (const selector of presses) (await find(selector)).click();
 }}"""
+UPLOAD = """async () => {
+  // The table as it is, but for a time that has lost its last digit.
+  const headers = { Authorization: `Bearer ${sessionStorage.getItem("a465-token")}` };
+  const table = await (await fetch("api/v1/sample-types.csv", { headers })).text();
+  const chosen = new DataTransfer();
+  chosen.items.add(new File([table.replace(/([ ,;])(36|12)0\\b/, "$1$2")], "table.csv"));
+  const input = document.querySelector("input[type=file]");
+  input.files = chosen.files;
+  input.dispatchEvent(new Event("change"));
+}"""
 
 
 def visit(page, stop):
     """It waits in the page, which is several times quicker than Playwright's own polling."""
     page.evaluate(GO, [stop.address, stop.presses])
+    if stop.uploads:
+        page.evaluate(UPLOAD)
     for label in stop.scans:
         scan(page, label)
     page.evaluate(f"async (shows) => {{ await ({FIND})(shows); }}", stop.shows)

@@ -56,7 +56,13 @@ export async function cancel({ id, state }) {
     loaded: t("Its bottle stays in the rack until you take it out and record that."),
     in_progress: t("Its bottle is closed and taken to its lane, with its treatment unfinished."),
   }[state];
-  if (await ask(t("Cancel {id}?", { id }), paragraph(fate, FINAL), t("Cancel the sample"))) {
+  if (
+    await ask(
+      t("Cancel {id}?", { id }),
+      paragraph(fate, state === "in_progress" && FINAL),
+      t("Cancel the sample"),
+    )
+  ) {
     await act(samplePath(id, "cancel"), { done: t("{id} is cancelled.", { id }) });
   }
 }

@@ -16,6 +16,8 @@ const TITLES = {
   no_result: t("A measurement gave no value"),
   implausible_result: t("A measurement is out of range"),
   window_missed: t("A bottle stayed too long at a station"),
+  waiting_to_load: t("Bottles are waiting to be loaded"),
+  lane_full: t("A lane is full"),
   solver_fault: t("The plan is not being improved"),
 };
 

@@ -66,9 +66,11 @@ export function urgencyTag(urgency) {
 }
 
 /** A sample that is done, but with an invalid value or a missed window, must never look good. */
-export function stateTag({ state, results }) {
+export function stateTag({ state, results, valid }) {
   const doubtful =
-    results?.missed_windows.length > 0 || results?.measurements.some(({ valid }) => !valid);
+    valid === false ||
+    results?.missed_windows.length > 0 ||
+    results?.measurements.some(({ valid }) => !valid);
   return state === "done" && doubtful
     ? h("span.tag.doubtful", t("Check the result"))
     : h(`span.tag.${state}`, STATES[state]);

@@ -32,7 +32,7 @@ export async function readTypes() {
 }
 
 /** The words by which a technician knows a type, or a sample of it. */
-export const labelsOf = ({ label, point, unit }) => dotted(label, point, unit);
+export const labelsOf = ({ label, point, production_unit: unit }) => dotted(label, point, unit);
 
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 

@@ -32,6 +32,7 @@ function alarmCard(cell, alarm) {
   const { id, kind, severity, subject } = alarm;
   const atStation = ABOUT_A_STATION.includes(kind);
   const stuck = atStation && cell.bottles.find((each) => each.station === subject && !each.moving);
+  const show = () => (atStation ? openStation : openSample)(subject);
   const acknowledge = () => act(`/alarms/${id}/acknowledge`);
   return h(
     `article.alarm.card.${severity}`,
@@ -48,15 +49,19 @@ function alarmCard(cell, alarm) {
     h(
       "div.actions",
       may("operator") && stuck && remedies(cell, stuck),
-      subject &&
-        button(t("Show {subject}", { subject }), () =>
-          (atStation ? openStation : openSample)(subject),
-        ),
+      way(alarm) ?? (subject && button(t("Show {subject}", { subject }), show)),
       alarm.acknowledged
         ? h("span.muted", t("Acknowledged. It stays until its cause has gone."))
         : may("operator") && button(t("Acknowledge"), acknowledge),
     ),
   );
+}
+
+/** These alarms are answered in another view. */
+function way({ kind }) {
+  if (kind === "lane_full") return h("a.plain", { href: "#lanes" }, t("Show the lanes"));
+  if (kind === "waiting_to_load") return h("a.plain", { href: "#loading" }, t("Load bottles"));
+  return null;
 }
 
 function outage({ name, reason }) {

@@ -2,11 +2,12 @@
 
 import { h } from "../dom.js";
 import { t } from "../language.js";
-import { cellSecondsSince, watchTimeline } from "../live.js";
+import { cellSecondsSince } from "../live.js";
 import { URGENCIES, bottle, icon, idText, openTag } from "../marks.js";
 import { redraw } from "../screen.js";
 import { countdown, taskName } from "../words.js";
 import { firstSteps } from "./first-steps.js";
+import { laneTiles } from "./lanes.js";
 import { openSample } from "./sample.js";
 import { layoutOf, shelf } from "./shelf.js";
 import { openStation, stationTag } from "./station.js";
@@ -89,25 +90,8 @@ function card(cell, station, note, ...content) {
 }
 
 function lanes(cell, station) {
-  const trips = watchTimeline(2000)?.trips ?? [];
-  const delivered = trips.filter((trip) => trip.lane);
-  const lane = (_, index) => {
-    const number = index + 1;
-    const bottles = delivered.filter((trip) => trip.lane === number).length;
-    const awaited = cell.arm.move?.to === station.name && cell.arm.move.to_position === number;
-    return h(
-      "div.lane",
-      { classes: { used: bottles, awaited }, title: t("Lane {lane}", { lane: number }) },
-      h("small", number),
-      h("b", bottles || ""),
-    );
-  };
-  const note = h(
-    "small",
-    { title: t("In the last 8 hours") },
-    t("{count} out", { count: delivered.length }),
-  );
-  return card(cell, station, note, h("div.lanes", Array.from({ length: station.positions }, lane)));
+  const count = cell.lanes.reduce((sum, lane) => sum + lane.count, 0);
+  return card(cell, station, h("small", t("{count} out", { count })), laneTiles(cell));
 }
 
 function machine(cell, station) {

@@ -3,15 +3,17 @@
 import { t } from "../language.js";
 import { alarmsView } from "./alarms.js";
 import { cellView } from "./cell.js";
+import { lanesView } from "./lanes.js";
 import { leaveLoading } from "./loading-steps.js";
 import { loadingView } from "./loading.js";
 import { planView } from "./plan.js";
 import { reportView } from "./report.js";
 import { leaveRound, roundView } from "./round.js";
 import { samplesView, searchFor } from "./samples.js";
-import { treatmentsView } from "./treatments.js";
+import { leaveTreatments, treatmentsView } from "./treatments.js";
 
 const toLoad = (cell) => cell.to_load.length;
+const toEmpty = (cell) => cell.lanes.filter(({ full }) => full).length;
 const toAnswer = (cell) => cell.alarms.length + !!cell.interrupted;
 
 /**
@@ -37,8 +39,15 @@ export const VIEWS = [
     under: "#loading",
     leave: leaveRound,
   },
+  { address: "#lanes", name: t("Lanes"), shortcut: "O", draw: lanesView, badge: toEmpty },
   { address: "#samples", name: t("Samples"), shortcut: "S", draw: samplesView, scan: searchFor },
-  { address: "#treatments", name: t("Treatments"), shortcut: "T", draw: treatmentsView },
+  {
+    address: "#treatments",
+    name: t("Treatments"),
+    shortcut: "T",
+    draw: treatmentsView,
+    leave: leaveTreatments,
+  },
   { address: "#report", name: t("Report"), shortcut: "R", draw: reportView },
   { address: "#alarms", name: t("Alarms"), shortcut: "A", draw: alarmsView, badge: toAnswer },
 ];

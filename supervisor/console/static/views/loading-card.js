@@ -7,6 +7,7 @@ import { bottle, icon, idText, stateTag } from "../marks.js";
 import { labelsOf } from "../sample-types.js";
 import { redraw } from "../screen.js";
 import { activity, dotted, paragraph, urgencyName } from "../words.js";
+import { corrections, unload } from "./corrections.js";
 import { confirm, dropCard, loading, register, scanBottle, takeInHand } from "./loading-steps.js";
 import { openSample, whereabouts } from "./sample.js";
 import { typePicker } from "./type-picker.js";
@@ -42,6 +43,7 @@ function sequence(step) {
 function scanField(card) {
   const placing = card?.step === "place";
   const onkeydown = ({ key, repeat }) => key === "Enter" && !repeat && confirm(card);
+  const undo = async () => (await unload(card.sample)) && dropCard();
   const input = h("input", {
     "data-scan": true,
     "data-first": true,
@@ -58,7 +60,9 @@ function scanField(card) {
     h(
       "div.actions",
       placing && button(t("It is in position {position}", card), () => confirm(card), "primary"),
-      card && card.step !== "loaded" && button(t("Put it aside"), dropCard),
+      card?.step === "loaded"
+        ? button(t("Undo"), undo)
+        : card && button(t("Put it aside"), dropCard),
     ),
   ];
 }
@@ -106,6 +110,7 @@ function refused({ sample }, cell) {
       "div.actions",
       h("b", text),
       button(t("Show {subject}", { subject: id }), () => openSample(id)),
+      corrections(sample, takeInHand),
     ),
   ];
 }

@@ -13,6 +13,7 @@ import { may } from "../session.js";
 import { play } from "../sound.js";
 import { openSample } from "./sample.js";
 
+const CONFLICT = 409;
 const ADDRESS = "#loading";
 const SCAN_FIELD = "main [data-scan]";
 
@@ -81,7 +82,12 @@ export function scanBottle(text) {
       else complain(t("{text} is not registered.", { text }));
     } else if (meant.length === 0) {
       const readings = likelyReadings(text);
-      showCard({ step: "unknown", readings, id: readings[0].text, search: { text: "" } });
+      showCard({
+        step: "unknown",
+        readings,
+        id: readings[0].text,
+        search: { text: "", within: "main" },
+      });
     } else if (meant.length > 1) {
       showCard({ step: "several", text, meant });
     } else if (shown?.step === "place" && shown.sample.id === sample.id) {
@@ -97,13 +103,19 @@ export const takeInHand = (id, position) =>
 
 const read = async (id) => (await samplesMeant(id))[0].sample;
 
-async function offer(sample, { miss, position = sample.load_at } = {}) {
-  if (sample.state === "registered" && position) {
-    showCard({ step: "place", sample, position, miss });
-  } else {
-    play("refused");
-    showCard({ step: "refused", sample, miss });
+/** The supervisor alone decides the position, so that no two screens can differ. */
+async function offer(sample, { miss, position } = {}) {
+  try {
+    if (sample.state === "registered") {
+      const offered = await change(samplePath(sample.id, "offer"), position && { position });
+      showCard({ step: "place", sample, position: offered.load_at, miss, since: Date.now() });
+      return;
+    }
+  } catch (problem) {
+    if (problem.status !== CONFLICT || position) throw problem;
   }
+  play("refused");
+  showCard({ step: "refused", sample, miss });
 }
 
 /** While an answer is awaited, the card on the screen may not be the bottle in hand. */
@@ -135,15 +147,12 @@ export function register({ id }, type) {
 }
 
 /** Called while drawing. Another screen, or the LIMS, may have acted on the bottle meanwhile. */
-export function checkCard(cell, rack) {
+export function checkCard() {
   const { card } = loading;
   if (card?.step !== "place" || card.recording) return;
   const { id } = card.sample;
-  const state = watch(sampleQuery(id)).value?.items[0]?.state ?? "registered";
-  const taken = cell.bottles.some(
-    ({ station, position }) => station === rack.name && position === card.position,
-  );
-  if (state === "registered" && !taken) return;
+  const { value, readAt } = watch(sampleQuery(id));
+  if (readAt <= card.since || value.items[0]?.load_at === card.position) return;
   loading.card = null;
   complain(
     t("{id} is no longer expected in position {position}. Scan it again.", {

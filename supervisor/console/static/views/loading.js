@@ -19,7 +19,7 @@ const worklist = new Upload();
 
 export function loadingView(cell) {
   const rack = cell.stations.find(({ role }) => role === "rack");
-  checkCard(cell, rack);
+  checkCard();
   const { card } = loading;
   const pointed = card?.step === "place" && {
     wanted: card.position,
@@ -87,7 +87,7 @@ function waiting(cell) {
   const count = cell.waiting - cell.to_load.length;
   return h(
     "section.card.later",
-    h("h2", t("To be loaded, the most urgent first")),
+    h("h2", t("To be loaded, in this order if you can")),
     cell.to_load.length > 0 && h("ul.queue", { tabindex: 0 }, cell.to_load.map(item)),
     count > 0 &&
       h(

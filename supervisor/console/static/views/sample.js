@@ -11,6 +11,7 @@ import { URGENCIES, openTag, stateTag, urgencyTag } from "../marks.js";
 import { labelsOf } from "../sample-types.js";
 import { may } from "../session.js";
 import { activity, clock, dotted, duration, place, taskName, urgencyName } from "../words.js";
+import { corrections } from "./corrections.js";
 import { resultLines, stepList } from "./steps.js";
 
 export function openSample(id) {
@@ -57,11 +58,13 @@ function details(cell, sample) {
       [t("Sampled"), when(sample.sampled_at)],
       [t("Registered"), when(sample.registered_at)],
       [t("Ended"), when(sample.ended_at)],
+      [t("Collected"), when(sample.collected_at)],
       [t("Open for"), results.open_seconds > 0 && duration(results.open_seconds)],
     ]),
     may("lims") && changes(cell, sample),
     sample.trail.length > 0 && [h("h3", t("Where it has been")), trail(cell, sample)],
     sample.attempts.length > 0 && [h("h3", t("Tasks")), attempts(sample)],
+    sample.runs.length > 0 && [h("h3", t("Earlier runs")), runs(sample)],
   ];
 }
 
@@ -77,6 +80,7 @@ function changes(cell, sample) {
     h(
       "div.actions",
       !sample.ended_at && !sample.reason && button(t("Cancel the sample"), () => cancel(sample)),
+      corrections(sample),
       may("operator") && inside && (faulty ? remedies(cell, sample) : removal(sample)),
     ),
   ];
@@ -88,6 +92,12 @@ function trail(cell, sample) {
   const visit = ({ station, position, arrived, left }) =>
     row(place(cell, station, position), exactly(arrived), exactly(left));
   return table([t("Place"), t("Arrived"), t("Left")], sample.trail.map(visit));
+}
+
+function runs(sample) {
+  const run = (each) =>
+    row(clock(each.ended_at), stateTag(each), [each.reason, resultLines(each.results)]);
+  return table([t("Ended"), t("State"), t("Result")], sample.runs.map(run));
 }
 
 function attempts(sample) {

@@ -9,7 +9,7 @@ import { URGENCIES } from "../marks.js";
 import { COLUMN_NAMES as RELEASED_NAMES, TIME_COLUMNS } from "../released.js";
 import { readTypes, watchTypes } from "../sample-types.js";
 import { redraw } from "../screen.js";
-import { urgencyName } from "../words.js";
+import { paragraph, urgencyName } from "../words.js";
 import { refusal } from "./upload.js";
 
 export const COLUMN_NAMES = {
@@ -21,9 +21,16 @@ export const COLUMN_NAMES = {
   matrix: t("Matrix"),
   lane: t("Lane"),
   steps: t("Steps"),
+  label: t("Label"),
+  point: t("Sampling point"),
+  production_unit: t("Production unit"),
+  response_s: t("Response time, in seconds"),
+  retired: t("Not in use"),
 };
-const NEW_TYPE = { name: "", urgency: 1, bottle: "", matrix: "", lane: 1, steps: "" };
+const NEW_TYPE = { urgency: 1, lane: 1 };
 const TIMES = TIME_COLUMNS.map(({ column }) => column);
+
+const NUMBERS = [...TIMES, "urgency", "lane", "pump", "response_s"];
 
 const typePath = (code) => `/sample-types/${encodeURIComponent(code)}`;
 
@@ -53,15 +60,22 @@ function form(cell, editing) {
     h(
       "div.pairs",
       !type.code && input("code", { required: true }),
-      input("name"),
+      ["name", "label", "point", "production_unit"].map((name) => input(name)),
       field(COLUMN_NAMES.urgency, select({ name: "urgency" }, urgencies, type.urgency)),
       input("bottle", { required: true, placeholder: "PLT100" }),
       whole("lane", 1),
+      input("response_s", { type: "number", min: 1 }),
       cell.stations.some(({ matrices }) => matrices.length > 0) && input("matrix"),
       inColumns && TIMES.map((column) => whole(column)),
       type.pump > 0 && whole("pump"),
     ),
     !inColumns && [input("steps", { required: true }), h("p.muted", howToWriteSteps(cell))],
+    type.code &&
+      h(
+        "label.tick",
+        h("input", { type: "checkbox", name: "toWaiting" }),
+        t("Apply it to the samples that are waiting too"),
+      ),
     h("div.problem", { role: "alert" }, problem && refusal(problem, COLUMN_NAMES)),
     h(
       "div.actions",
@@ -93,17 +107,25 @@ async function attempt(editing, work) {
   }
 }
 
-async function save(type, values) {
+async function save(type, { toWaiting, ...values }) {
   const body = { ...type, retired: false };
   for (const [name, text] of Object.entries(values)) {
-    body[name] = typeof type[name] === "number" ? Number(text) : text.trim();
+    body[name] = NUMBERS.includes(name) ? (text ? Number(text) : null) : text.trim();
   }
   if (!type.code && watchTypes({ retired: true }).some(({ code }) => code === body.code)) {
     throw { status: 409, message: t("there is already a type {code}", body) };
   }
-  await change(typePath(body.code), body, "PUT");
-  return t("Type {code} is saved.", body);
+  const path = `${typePath(body.code)}?apply_to_waiting=${Boolean(toWaiting)}`;
+  const answer = await change(path, body, "PUT");
+  return paragraph(t("Type {code} is saved.", body), appliedText(answer));
 }
+
+export const appliedText = ({ applied: count }) =>
+  count > 0 &&
+  t(
+    "{count} waiting sample has the new treatment.|{count} waiting samples have the new treatment.",
+    { count },
+  );
 
 async function retire(type) {
   await change(typePath(type.code), undefined, "DELETE");

@@ -6,15 +6,22 @@ import { button, field, table, upload } from "../forms.js";
 import { t } from "../language.js";
 import { icon, urgencyTag } from "../marks.js";
 import { labelsOf, readTypes, searchTypes, watchTypes } from "../sample-types.js";
-import { redraw } from "../screen.js";
+import { focusNext, redraw } from "../screen.js";
 import { may } from "../session.js";
-import { dotted } from "../words.js";
+import { dotted, paragraph } from "../words.js";
 import { stepList, stepsOf } from "./steps.js";
-import { openTreatment } from "./treatment.js";
+import { tablePreview } from "./table-preview.js";
+import { appliedText, openTreatment } from "./treatment.js";
 import { Upload } from "./upload.js";
 
 const uploaded = new Upload();
 let search = "";
+/** A table that has been read, and waits to be saved. */
+let pending = null;
+
+export function leaveTreatments() {
+  pending = null;
+}
 
 export function treatmentsView() {
   const types = watchTypes({ retired: true });
@@ -29,6 +36,7 @@ export function treatmentsView() {
     "div.treatments",
     toolbar(),
     uploaded.outcome(),
+    pending && tablePreview(pending, { save: saveTable, drop }),
     types &&
       h("div.card.list", found.length > 0 ? table(headings, found.map(row)) : h("p.nothing", none)),
   );
@@ -46,20 +54,38 @@ function toolbar() {
     h(
       "div.actions",
       may("lims") && button(t("New type"), () => openTreatment()),
-      may("lims") && upload(t("Upload a table…"), send),
+      may("lims") && upload(t("Upload a table…"), preview),
       button([icon("download"), t("Download the table")], () => save("/sample-types.csv")),
     ),
   );
 }
 
-const send = (file) =>
+const preview = (file) =>
   uploaded.run(async () => {
-    const answer = await change("/sample-types/import", file);
-    await readTypes();
-    const values = { file: file.name, count: answer.imported };
-    const text = t("{file}: {count} type saved.|{file}: {count} types saved.", values);
-    return { text, changed: true, answer };
+    pending = null;
+    // What is saved must be what was shown, even if the file changes meanwhile.
+    const body = new Blob([await file.arrayBuffer()]);
+    const answer = await change("/sample-types/import?preview=true", body);
+    pending = { name: file.name, body, answer };
+    focusNext(".preview");
   });
+
+function drop() {
+  pending = null;
+  redraw();
+}
+
+function saveTable(toWaiting) {
+  const { name: file, body } = pending;
+  drop();
+  uploaded.run(async () => {
+    const answer = await change(`/sample-types/import?apply_to_waiting=${toWaiting}`, body);
+    await readTypes();
+    const values = { file, count: answer.imported };
+    const saved = t("{file}: {count} type saved.|{file}: {count} types saved.", values);
+    return { text: paragraph(saved, appliedText(answer)), changed: true };
+  });
+}
 
 function row(type) {
   return h(

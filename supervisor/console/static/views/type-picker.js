@@ -14,16 +14,17 @@ const MOST_SHOWN = 4;
 export function typePicker(search, choose) {
   const types = watchTypes();
   if (!types) return null;
+  const picker = `${search.within} .picker`;
   const found = searchTypes(types, search.text);
   const oninput = ({ target }) => {
     search.text = target.value;
     redraw();
   };
-  const toFirst = () => focusNext(".picker li button");
+  const toFirst = () => focusNext(`${picker} li button`);
   // A lab may keep a sheet with a barcode for each type.
   const onscan = (text) => {
     if (!types.some(({ code }) => code === text)) return false;
-    search.text = document.querySelector(".picker input").value = text;
+    search.text = document.querySelector(`${picker} input`).value = text;
     redraw();
     return true;
   };
@@ -33,7 +34,7 @@ export function typePicker(search, choose) {
     if (!item && (key === "Enter" || key === "ArrowDown")) toFirst();
     else if (item && key === "ArrowDown") item.nextSibling?.firstChild.focus();
     else if (item && key === "ArrowUp")
-      focusNext(item.previousSibling?.firstChild ?? ".picker input");
+      focusNext(item.previousSibling?.firstChild ?? `${picker} input`);
     else if (key !== "Enter" || !event.repeat) return;
     event.preventDefault();
   };
@@ -53,7 +54,7 @@ export function typePicker(search, choose) {
   const count = found.length - MOST_SHOWN;
   return h(
     "div.picker",
-    { onkeydown, drawn: (picker) => restart(picker, search) },
+    { onkeydown, drawn: (element) => restart(element, search) },
     field(t("Type: code, name or label"), h("input", { autocomplete: "off", oninput, onscan })),
     h("ul", found.slice(0, MOST_SHOWN).map(option)),
     count > 0 && h("small.muted", t("{count} more: keep typing", { count })),
