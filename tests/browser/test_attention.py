@@ -35,8 +35,8 @@ def test_a_fault_sounds_and_notifies_until_it_is_silenced_or_answered(page, open
     button(page, "Start").click()
     expect(body).to_have_attribute("data-notified", re.compile("A task has failed.*cap is stuck"))
     assert int(body.get_attribute("data-notes")) > 0
-    button(page, "Silence the alarm").click()
-    expect(button(page, "Silence the alarm")).to_have_count(0)
+    button(page, "Silence").click()
+    expect(button(page, "Silence")).to_have_count(0)
     expect(state(page)).to_have_text("Running, needs you")
     lab.post("/samples/L-1/retry")
     expect(body).to_have_attribute("data-notified", "closed")

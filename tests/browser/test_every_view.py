@@ -43,7 +43,8 @@ WATCH_CONTROLS = """() => {
     }, true);
   }
 }"""
-FIELDS = """() => [...document.querySelectorAll("form:not([role=search]) :is(input, select)")]
+FIELDS = """() => [...document
+  .querySelectorAll("form:not([role=search]) :is(input, select, textarea)")]
   .map((field) => [field.value, field.checked])"""
 FOCUS = f"""([within, index]) => {{
   ({CONTROLS})(within)[index]?.focus();

@@ -79,8 +79,9 @@ def test_an_upload_shows_a_lost_digit_first_and_can_reach_waiting_samples(page, 
     lab.register(("L-1", ACID))
     page.goto(lab.link())
     go(page, "Treatments")
-    heading = "code,name,urgency,bottle,matrix,pump,pump_s,lane,Fabrication,Libellé,colour\n"
-    acid = f"{ACID},G330/E1.1/1111,0,PLT100,ACIDE,1,46,8,Électrolyse,Acide du matin,red\n"
+    heading = "code,name,urgency,bottle,matrix,pump,pump_s,lane,cool_s,density_s,"
+    heading += "Fabrication,Libellé,colour\n"
+    acid = f"{ACID},G330/E1.1/1111,0,PLT100,ACIDE,1,46,8,0,0,Électrolyse,Acide du matin,red\n"
     upload(page, "Upload a table", heading + acid)
     expect(row(page, "Pumping, in seconds").get_by_role("cell")).to_contain_text(
         ["460", "46 A large change"]

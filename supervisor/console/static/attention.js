@@ -2,7 +2,6 @@
 
 import { alarmTitle } from "./alarm-titles.js";
 import { h } from "./dom.js";
-import { button } from "./forms.js";
 import { t } from "./language.js";
 import { icon } from "./marks.js";
 import { redraw } from "./screen.js";
@@ -83,10 +82,7 @@ function silence() {
 /** Silences this screen alone, and only the calls that stand now. */
 export function silencer() {
   if (!isRinging() || !isSoundOn()) return null;
-  return h(
-    "div.ringing",
-    isSoundBlocked()
-      ? button([icon("mute"), t("Press to allow sound")], redraw)
-      : button([icon("mute"), t("Silence the alarm")], silence),
-  );
+  return isSoundBlocked()
+    ? h("button.ringing", { onclick: redraw }, icon("mute"), t("Allow sound"))
+    : h("button.ringing", { onclick: silence }, icon("mute"), t("Silence"));
 }

@@ -1,7 +1,6 @@
 // What lies over a view: a side panel, a question, a notice. None is modal, because the status bar
 // and its Halt button must stay in reach.
 
-import { silencer } from "./attention.js";
 import { h } from "./dom.js";
 import { button } from "./forms.js";
 import { t } from "./language.js";
@@ -108,7 +107,6 @@ function noticeLayer() {
   const shown = notice && Date.now() < notice.until;
   return h(
     "div.notices",
-    silencer(),
     strayKeys(),
     h(
       "div",

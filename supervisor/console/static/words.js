@@ -65,8 +65,8 @@ export const dotted = (...parts) => parts.filter(Boolean).join(" · ");
 /** Those of the sentences that are there, as one paragraph. */
 export const paragraph = (...sentences) => sentences.filter(Boolean).join(" ");
 
-/** Ids differ at their end, so a long one loses its beginning. */
-export const shortId = (id, most = 18) => (id.length > most ? `…${id.slice(1 - most)}` : id);
+/** Ids differ at their end, so a long one loses its beginning. No line breaks after the dots. */
+export const shortId = (id, most = 18) => (id.length > most ? `…\u2060${id.slice(1 - most)}` : id);
 
 export const urgencyName = (urgency) => t("Urgency {urgency}", { urgency });
 

@@ -12,7 +12,7 @@ import { openSample } from "./sample.js";
 import { layoutOf, shelf } from "./shelf.js";
 import { openStation, stationTag } from "./station.js";
 
-const LARGEST_SLOT = 96;
+const FEWEST_SLOTS_ACROSS = 16;
 const SMALLEST_SLOT = 26;
 
 export function cellView(cell) {
@@ -49,7 +49,7 @@ function fit(floor, { stations }) {
   ].join();
   if (floor.dataset.fitted === setting) return;
   floor.dataset.fitted = setting;
-  let [least, most] = [SMALLEST_SLOT, LARGEST_SLOT];
+  let [least, most] = [SMALLEST_SLOT, Math.round(room.offsetWidth / FEWEST_SLOTS_ACROSS)];
   while (least < most) {
     const pixels = Math.ceil((least + most) / 2);
     floor.style.setProperty("--slot", `${pixels}px`);
@@ -134,7 +134,10 @@ function occupant(sample, station) {
     h(
       "span.doing",
       h("b", { classes: { idle: !working } }, working ? countdown(left) : idle),
-      h("small", sample.task ? taskName(sample.task) : t("Waiting")),
+      h(
+        "small",
+        sample.task ? taskName(sample.task) : sample.held ? t("in place") : t("for the arm"),
+      ),
       sample.open ? openTag() : h("span.tag", t("Closed")),
     ),
     idText(sample.id),
@@ -191,7 +194,9 @@ function placeArm(arm) {
   const station = arm.closest(".floor").querySelector(".visited")?.getBoundingClientRect() ?? rail;
   const half = arm.offsetWidth / 2;
   const middle = station.left + station.width / 2 - rail.left;
-  arm.style.left = `${Math.min(Math.max(middle, half), rail.width - half)}px`;
+  const left = Math.min(Math.max(middle, half), rail.width - half);
+  arm.style.left = `${left}px`;
+  arm.style.setProperty("--aside", `${middle - left}px`);
   arm.dataset.reach = station.top < rail.top ? "up" : "down";
 }
 

@@ -18,7 +18,7 @@ const BAR_HEIGHTS = [
 const ROW_PADDING = 3;
 const AXIS = 44;
 const LETTER = 6.6;
-const LONGEST_NAME = 18;
+const LONGEST_NAME = 22;
 const TICK_ROOM = 90;
 const TICK_STEPS = [60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400];
 

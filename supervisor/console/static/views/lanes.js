@@ -44,7 +44,10 @@ export function laneTiles(cell) {
       lane.count > 0 && lookOf(lane) !== "good" && icon("alarm"),
     );
   const drawers = byDrawer(lanes);
-  const across = Math.min(drawers[0].lanes.length, LANES_ACROSS);
+  const across =
+    drawers.length > 1
+      ? Math.min(drawers[0].lanes.length, LANES_ACROSS)
+      : Math.min(Math.ceil(Math.sqrt(lanes.length)), LANES_ACROSS);
   return h("div.lanes", { style: { "--across": across } }, lanes.map(tile));
 }
 

@@ -1,6 +1,7 @@
 // The bar that says what state the cell is in, with the buttons that change it.
 
 import { act, halt } from "../actions.js";
+import { silencer } from "../attention.js";
 import { h } from "../dom.js";
 import { facts } from "../forms.js";
 import { t } from "../language.js";
@@ -68,7 +69,7 @@ export function statusBar(cell, { look, mark, title, text, link }) {
   return h(
     `section.status.${look}`,
     { "aria-label": t("State of the cell") },
-    icon(mark),
+    silencer() ?? icon(mark),
     h(
       "div.state",
       h("strong", { role: "status" }, title),

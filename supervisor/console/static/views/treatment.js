@@ -69,7 +69,13 @@ function form(cell, editing) {
       inColumns && TIMES.map((column) => whole(column)),
       type.pump > 0 && whole("pump"),
     ),
-    !inColumns && [input("steps", { required: true }), h("p.muted", howToWriteSteps(cell))],
+    !inColumns && [
+      field(
+        COLUMN_NAMES.steps,
+        h("textarea", { name: "steps", required: true, rows: 3 }, type.steps),
+      ),
+      h("p.muted", howToWriteSteps(cell)),
+    ],
     type.code &&
       h(
         "label.tick",
