@@ -11,7 +11,6 @@ def upgrade() -> None:
     op.create_table(
         "runs",
         Column("number", Integer, primary_key=True),
-        Column("run", Integer, primary_key=True),
         Column("state", Text, nullable=False),
         Column("urgency", Integer, nullable=False),
         Column("production_unit", Text, nullable=False),
@@ -29,7 +28,6 @@ def upgrade() -> None:
     op.create_table(
         "run_moves",
         Column("number", Integer, primary_key=True),
-        Column("run", Integer, primary_key=True),
         Column("step", Integer, primary_key=True),
         Column("source", Text, nullable=False),
         Column("target", Text, nullable=False),

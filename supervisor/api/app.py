@@ -2,6 +2,7 @@
 
 import asyncio
 import ssl
+from collections.abc import Sequence
 from functools import cache, partial
 from importlib.metadata import version
 
@@ -32,6 +33,8 @@ from supervisor.api.routes import (
     tokens,
     webhooks,
 )
+from supervisor.notifications.addresses import Address
+from supervisor.notifications.notifier import Notifier
 from supervisor.service import Supervisor
 from supervisor.webhooks.dispatch import Dispatch
 
@@ -73,13 +76,16 @@ def create_app(
     supervisor: Supervisor,
     requests_per_second: int = REQUESTS_PER_SECOND,
     trusted: ssl.SSLContext | None = None,
+    notify: Sequence[Address] = (),
 ) -> FastAPI:
-    """Webhooks are only sent while the caller runs `app.state.dispatch`."""
+    """Nothing is sent out unless the caller runs `app.state.dispatch` and `app.state.notifier`."""
     app = routes_only()
     shared = app.state
     shared.supervisor = supervisor
     shared.dispatch = Dispatch(supervisor, trusted)
-    shared.metrics = Metrics(supervisor, shared.dispatch)
+    simulated = supervisor.hardware.simulated
+    shared.notifier = Notifier(supervisor.cell, supervisor.journal, notify, simulated=simulated)
+    shared.metrics = Metrics(supervisor, shared.dispatch, shared.notifier)
     shared.token_cache = TokenCache(supervisor.database)
     shared.read_queue = ReadQueue(supervisor.journal)
     shared.reading_a_file = asyncio.Lock()

@@ -41,6 +41,8 @@ class Rows:
     good: dict[int, Registration] = field(default_factory=dict)
     flaws: list[Flaw] = field(default_factory=list)
     ignored: Ignored = field(default_factory=Ignored)
+    padded: dict[int, str] = field(default_factory=dict)
+    """The ids that came in JSON with blanks around them, as they came."""
 
 
 def read_json(body: bytes, lab: Lab) -> Rows:
@@ -57,6 +59,9 @@ def read_json(body: bytes, lab: Lab) -> Rows:
             rows.good[row] = Registration(**vars(NewSample.model_validate(sample, context=lab)))
         except ValidationError as error:
             rows.flaws += _flaws(error, row)
+        else:
+            if isinstance(sample, dict) and sample["id"] != rows.good[row].id:
+                rows.padded[row] = sample["id"]
     return rows
 
 

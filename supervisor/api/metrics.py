@@ -9,6 +9,7 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessColl
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from supervisor.notifications.notifier import Notifier
 from supervisor.service import Supervisor
 from supervisor.state.alarm import AlarmKind
 from supervisor.state.cell import Mode
@@ -18,9 +19,10 @@ from supervisor.webhooks.dispatch import Dispatch
 
 
 class Metrics(Collector):
-    def __init__(self, supervisor: Supervisor, dispatch: Dispatch) -> None:
+    def __init__(self, supervisor: Supervisor, dispatch: Dispatch, notifier: Notifier) -> None:
         self._supervisor = supervisor
         self._dispatch = dispatch
+        self._notifier = notifier
         registry = self.registry = CollectorRegistry()
         self._events = Counter("a465_events", "Events of the cell", ["type"], registry=registry)
         self._ended = Counter("a465_samples_ended", "Samples ended", ["state"], registry=registry)
@@ -58,6 +60,8 @@ class Metrics(Collector):
         yield _gauge("a465_station_up", "1 if in service and not faulty", "station", stations)
         failures = {str(n): courier.failures for n, courier in self._dispatch.couriers.items()}
         yield _gauge("a465_webhook_failures", "Failed attempts in a row", "webhook", failures)
+        failures = {str(n): out.failures for n, out in enumerate(self._notifier.outboxes, start=1)}
+        yield _gauge("a465_notification_failures", "Failed attempts in a row", "address", failures)
         opened = sum(sample.is_open for sample in state.bottles.values())
         yield GaugeMetricFamily("a465_open_bottles", "Bottles without their cap", opened)
         moves = len(supervisor.agenda.legs)

@@ -26,7 +26,6 @@ from supervisor.cell.config import Cell
 from supervisor.errors import InputError
 from supervisor.hardware import Hardware, new_world, real_hardware, simulated_hardware
 from supervisor.notifications.addresses import Address
-from supervisor.notifications.notifier import Notifier
 from supervisor.process import systemd
 from supervisor.process.listener import address_of, listen
 from supervisor.process.logs import log_entry
@@ -120,28 +119,24 @@ async def running(
 ) -> AsyncIterator[None]:
     """The cell, its API, webhooks and notifications. If one fails, all end, with its error."""
     supervisor.journal.listeners.append(log_entry)
-    app = create_app(supervisor, settings.requests_per_second, settings.webhook_trust)
+    app = create_app(
+        supervisor, settings.requests_per_second, settings.webhook_trust, settings.notify
+    )
     await app.state.dispatch.load()
     app.openapi()  # FastAPI prepares its routes on first use, which would hold up the arm.
-    notifier = Notifier(
-        supervisor.cell,
-        supervisor.journal,
-        settings.notify,
-        simulated=supervisor.hardware.simulated,
-    )
     web = _WebServer(_web_config(app, settings.tls))
     try:
         async with asyncio.TaskGroup() as tasks:
             working = tasks.create_task(supervisor.run())
             sending = tasks.create_task(app.state.dispatch.run())
-            telling = tasks.create_task(notifier.run())
+            telling = tasks.create_task(app.state.notifier.run())
             answering = tasks.create_task(web.serve([listener]))
             yield
             await supervisor.come_to_rest()
             supervisor.feed.close()
             web.should_exit = True
             await answering
-            await notifier.last_word()
+            await app.state.notifier.last_word()
             telling.cancel()
             sending.cancel()
             working.cancel()

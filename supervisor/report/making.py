@@ -159,7 +159,7 @@ def _ways(connection: Connection, asked: Asked) -> Sequence[Any]:
         select(
             schema.run_moves, func.lag(_MOVES.target).over(order_by=_MOVES.picked).label("before")
         )
-        .join(schema.runs, (_RUNS.number == _MOVES.number) & (_RUNS.run == _MOVES.run))
+        .join(schema.runs, _RUNS.number == _MOVES.number)
         .where(asked.ended_then)
         .subquery()
         .c

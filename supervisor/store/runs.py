@@ -29,7 +29,6 @@ class _Run:
     ended_at: datetime
     trail: tuple[Visit, ...]
     attempts: tuple[Attempt, ...]
-    run: int = 0
     production_unit: str = ""
     late: bool = False
 
@@ -41,11 +40,11 @@ class _Stay(NamedTuple):
 
 
 def save_runs(connection: Connection, samples: Iterable[Sample]) -> None:
-    """A sample that is waiting may have been ended before, by a cancellation that was undone."""
+    """A cancellation may be undone. A sample that is run again has a new number, so both stay."""
     if settled := [sample for sample in samples if sample.state != "in_progress"]:
-        keys = [(sample.number, 0) for sample in settled]
+        keys = [(sample.number,) for sample in settled]
         for table in (schema.runs, schema.run_moves):
-            connection.exec_driver_sql(f"DELETE FROM {table} WHERE number = ? AND run >= ?", keys)
+            connection.exec_driver_sql(f"DELETE FROM {table} WHERE number = ?", keys)
         _insert(connection, filter(None, map(_ended_run, settled)))
 
 
@@ -76,6 +75,7 @@ def _ended_run(sample: Sample) -> _Run | None:
         sample.ended_at,
         sample.trail,
         sample.attempts,
+        production_unit=sample.treatment.production_unit,
         late=sample.state != "cancelled" and sample.is_late(),
     )
 
@@ -89,7 +89,7 @@ def _insert(connection: Connection, runs: Iterable[_Run]) -> None:
         started = run.trail[0].left if stays else None
         rows[schema.runs].append(
             (
-                *(run.number, run.run, run.state, run.urgency, run.production_unit),
+                *(run.number, run.state, run.urgency, run.production_unit),
                 *(run.late, run.simulated, run.registered_at.timestamp()),
                 *(started and started.timestamp(), run.ended_at.timestamp()),
                 *(len(waits), sum(waits), max(waits, default=0)),
@@ -101,7 +101,7 @@ def _insert(connection: Connection, runs: Iterable[_Run]) -> None:
             picked = source.left or target.arrived
             rows[schema.run_moves].append(
                 (
-                    *(run.number, run.run, step, source.station, target.station),
+                    *(run.number, step, source.station, target.station),
                     *(picked.timestamp(), _seconds(picked, target.arrived), stay.held, stay.worked),
                 )
             )

@@ -78,12 +78,12 @@ webhooks = Table(
     sqlite_autoincrement=True,
 )
 
-# For reports: each ended run of a sample, from 0, as figures. Times are seconds since 1970.
+# For reports: each ended run as figures, by the number that its sample had.
+# Times are seconds since 1970.
 runs = Table(
     "runs",
     metadata,
     Column("number", Integer, primary_key=True),
-    Column("run", Integer, primary_key=True),
     Column("state", Text, nullable=False),
     Column("urgency", Integer, nullable=False),
     Column("production_unit", Text, nullable=False),
@@ -104,7 +104,6 @@ run_moves = Table(
     "run_moves",
     metadata,
     Column("number", Integer, primary_key=True),
-    Column("run", Integer, primary_key=True),
     Column("step", Integer, primary_key=True),
     Column("source", Text, nullable=False),
     Column("target", Text, nullable=False),

@@ -18,6 +18,7 @@ from supervisor.files.containers import ZIP_MARK
 from supervisor.files.keys import without_decimals
 from supervisor.service import Supervisor
 from supervisor.store.sample_types import list_types
+from supervisor.store.state import load_samples
 
 router = APIRouter(tags=["samples"])
 
@@ -58,6 +59,7 @@ async def register_flow(
     """
     rows = await _rows(request, supervisor.cell.lab)
     await _match_codes(rows, supervisor)
+    await _match_padded_ids(rows, supervisor)
     new = await supervisor.register(rows.good, bearer.name, rows.flaws)
     response.status_code = 201 if new else 200
     snapshot = Snapshot(supervisor, with_forecast=False)
@@ -93,3 +95,12 @@ async def _match_codes(rows: Rows, supervisor: Supervisor) -> None:
     for row, asked in rows.good.items():
         if asked.type not in codes and without_decimals(asked.type) in codes:
             rows.good[row] = replace(asked, type=without_decimals(asked.type))
+
+
+async def _match_padded_ids(rows: Rows, supervisor: Supervisor) -> None:
+    """Release 1.0.0 kept the blanks around an id, and such a sample may be sent again."""
+    if rows.padded:
+        known = await supervisor.database.read(partial(load_samples, ids=[*rows.padded.values()]))
+        for row, padded in rows.padded.items():
+            if padded in known:
+                rows.good[row] = replace(rows.good[row], id=padded)

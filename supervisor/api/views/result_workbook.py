@@ -16,12 +16,13 @@ from supervisor.state.sample import Sample
 
 MOST_ROWS = 2**20
 """Of a sheet in Excel."""
-OF_A_RESULT = ("id", "type", *RESULTS.columns, "simulated", "urgency", "turnaround_s", "zone")
+ADDED = ("urgency", "turnaround_s", "due", "late", "production_unit", "zone")
+OF_A_RESULT = ("id", "type", *RESULTS.columns, "simulated", *ADDED)
 OF_A_SAMPLE = (
-    *("id", "type", "name", "state", "urgency", "turnaround_s"),
-    *("sampled_at", "registered_at", "ended_at", "reason", "simulated", "zone"),
+    *("id", "type", "name", "state", "reason"),
+    *("sampled_at", "registered_at", "ended_at", "simulated", *ADDED),
 )
-WIDE = ("id", "name", "reason", "zone", "sampled_at", "registered_at", "ended_at")
+WIDE = ("id", "name", "reason", "zone", "due", "sampled_at", "registered_at", "ended_at")
 
 
 class ResultWorkbook:
@@ -108,6 +109,9 @@ def _facts(sample: Sample) -> dict[str, object]:
         "state": sample.state,
         "urgency": sample.urgency,
         "turnaround_s": ended and round((ended - sample.registered_at).total_seconds(), 1),
+        "due": sample.due,
+        "late": sample.is_late() if sample.has_ended else None,
+        "production_unit": sample.treatment.production_unit,
         "sampled_at": sample.registration.sampled_at,
         "registered_at": sample.registered_at,
         "ended_at": sample.ended_at,

@@ -82,3 +82,20 @@ def test_users_text_stays_text_in_the_workbook(lab):
 def test_more_rows_than_a_sheet_holds_are_refused(lab, monkeypatch):
     monkeypatch.setattr("supervisor.api.views.result_workbook.MOST_ROWS", 5)
     assert "ask for less" in refusal(lab.api.get("/results.xlsx"), 422)["detail"]
+
+
+def test_each_run_counts_for_its_production_unit_and_an_undone_cancellation_does_not(tmp_path):
+    with Lab(tmp_path) as lab:
+        salt = lab.get("/sample-types/dense") | {"production_unit": "Salt"}
+        lab.api.put("/sample-types/dense", json=salt).raise_for_status()
+        lab.flow({"id": "A", "type": "dense", "position": 41})
+        lab.post("/samples/A/cancel")
+        assert lab.get("/report")["cancelled"] == 1
+        lab.post("/samples/A/uncancel")
+        assert lab.get("/report")["cancelled"] == 0
+        lab.run_to_the_end("A")
+        lab.post("/samples/A/rerun")
+        lab.post("/samples/A/cancel")
+        [unit] = lab.get("/report")["by_production_unit"]
+        assert (unit["production_unit"], unit["done"], unit["cancelled"]) == ("Salt", 1, 1)
+        assert sheets(lab)["samples"][0]["production_unit"].value == "Salt"

@@ -1,9 +1,12 @@
 """Files that are easily misread, sent as a lab would send them. All were written by a script."""
 
+import asyncio
+
 import pytest
 
 from supervisor.cell.file import sicp
 from supervisor.examples import EXAMPLES
+from supervisor.state.sample import Registration
 from tests.supervisor.api.lab import Lab, places, refusal
 from tests.supervisor.files.tables import DATA
 from tests.supervisor.files.test_worklists import BRUSSELS
@@ -48,7 +51,7 @@ def test_times_are_the_labs_in_a_table_and_in_json(lab):
 
 def test_a_heading_may_be_on_two_lines(lab):
     answer = send(lab, "table-cr.xlsx", "/sample-types/import").json()
-    assert answer == {"imported": 1, "ignored_columns": [], "ignored_sheets": []}
+    assert (answer["imported"], answer["ignored_columns"], answer["ignored_sheets"]) == (1, [], [])
 
 
 def test_the_labs_words_for_urgency_and_position_are_known(lab):
@@ -104,6 +107,13 @@ def test_ids_have_one_rule_in_json_and_in_tables(lab, written, meant):
 def test_a_client_that_pads_its_ids_finds_them_again(lab):
     lab.flow({"id": "PAD   ", "type": "26"})
     assert lab.post("/samples/PAD%20%20%20/cancel")["id"] == "PAD"
+
+
+def test_an_id_that_the_first_release_stored_with_blanks_is_not_registered_twice(lab):
+    stored = lab.supervisor.register({1: Registration("OLD ", "26")}, "lims")
+    asyncio.run_coroutine_threadsafe(stored, lab._loop).result()
+    assert lab.flow({"id": "OLD ", "type": "26"}).status_code == 200
+    assert lab.sample("OLD ")["id"] == "OLD "
 
 
 def test_a_refusal_names_what_was_really_sent(lab):

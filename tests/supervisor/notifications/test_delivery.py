@@ -16,6 +16,7 @@ from supervisor.notifications import notifier, outbox
 from supervisor.notifications.addresses import Message, read_addresses
 from supervisor.state.cell_events import AlarmRaised
 from tests.supervisor.api.lab import Lab, eventually
+from tests.supervisor.api.test_operations import metrics
 from tests.supervisor.webhooks.test_delivery import Receiver
 
 MARKUP = "<b>x</b> *y* {0} @everyone"
@@ -114,6 +115,15 @@ def test_a_service_that_hangs_does_not_hold_up_the_arm(tmp_path):
         lab.flow({"id": "through", "type": "acid", "position": 1})
         lab.run_to_the_end("through")
         assert lab.sample("through")["state"] == "done"
+
+
+def test_an_address_that_fails_shows_in_the_metrics(tmp_path):
+    with (
+        Receiver(*[503] * 1000) as down,
+        Lab(tmp_path, notify=read_addresses([json_url(down)])) as lab,
+    ):
+        raise_alarm(lab, "S-1 has failed")
+        eventually(lambda: metrics(lab)["a465_notification_failures", "1"] > 1)
 
 
 def command(capsys, *arguments):
