@@ -13,6 +13,7 @@ def status(servos: Servos, switches: Switches, speed: int, last_error: str) -> l
         return f"{name:13}" + " ".join("Y" if flag else "N" for _ in range(count))
 
     inches = "INCH UNITS" if switches.other_wording else "ENGLISH UNITS"
+    busy = servos.under_way if switches.done_row == "late" else servos.moving
     end = "\x15" if switches.status_naks else "."
     homed = [] if switches.other_wording else ["CONTROLLER IS HOMED"]
     return [
@@ -29,7 +30,7 @@ def status(servos: Servos, switches: Switches, speed: int, last_error: str) -> l
         "GRIPPER TYPE:  SERVO",
         "AXIS#        " + " ".join(str(axis + 1) for axis in range(count)),
         axes("LOCK", False),
-        axes("DONE", not (switches.done_row and servos.moving)),
+        axes("DONE", not (switches.done_row and busy)),
         axes("LIMP", not servos.powered),
         axes("HOMED", switches.homed),
         "REQUESTED ROBOT CONFIG : UPRIGHT/REACH FORWARD/ELBOW UP/WRIST FREE",

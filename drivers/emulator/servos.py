@@ -65,7 +65,11 @@ class Servos:
     @property
     def moving(self) -> bool:
         """Or about to, as a motion has been taken."""
-        return self._late_start is not None or self._seconds_left > 0
+        return self._late_start is not None or self.under_way
+
+    @property
+    def under_way(self) -> bool:
+        return self._seconds_left > 0
 
     @property
     def pulses(self) -> tuple[int, int, int]:

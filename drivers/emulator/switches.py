@@ -29,7 +29,7 @@ class Switches(BaseModel):
     acknowledges: Literal["start", "end"] = "start"
     starts_late: float = Field(default=0, ge=0, le=60)
     holds_second_motion: bool | Literal["refuses"] = True
-    done_row: bool = True
+    done_row: bool | Literal["late"] = True
     w2_follows: bool = True
     fingers_wait: bool = False
     finish_waits: bool = True

@@ -36,6 +36,9 @@ class Controller(Session):
             try:
                 self.motions.go(commands.depart(self._clearance(), straight=straight), stroke=True)
             except ControllerError as error:
+                if "AXIS" in error.fault.text:
+                    advice = "if the arm is too high to back off, lower it with the pendant"
+                    raise ArmError(f"{error}: {advice}") from None
                 if error.fault.code != COMMAND_ERROR:
                     raise
                 self.motions.await_rest()

@@ -137,15 +137,13 @@ class Motions:
     def _repeat(self, motion: Command, progress: Progress) -> None:
         """Not sooner: a held command may shut HALT out, and a repeat would undo a fault's stop."""
         expected, self.rest = self.rest, None
-        try:
-            self._terminal.execute(motion)
-        except ControllerError as error:
-            if error.fault.of_the_arm:
-                raise
-            raise ArmError(f'{error}, sent again to confirm it: try without "repeat"') from None
-        if expected and self._terminal.reply_seconds < HELD_SECONDS / self._speed:
-            if expected != progress.target:
-                self._terminal.listen(RESTART_SECONDS / self._speed)
+        prompt = self._is_taken_at_once(motion)
+        if expected and prompt and expected != progress.target:
+            # Only a known end shows that the arm had not stopped short. If it had, it now starts.
+            seen_by = time.monotonic() + RESTART_SECONDS / self._speed
+            prompt = self._is_taken_at_once(motion)
+            self._terminal.listen(seen_by - time.monotonic())
+        if expected and prompt:
             position = self._locate(progress)
             # If W2 shows this motion, it alone can say that the repeat has changed nothing.
             if progress.moved and not self._session.apart(expected, position):
@@ -153,6 +151,15 @@ class Motions:
                 return
         self.await_rest()
         self._note(progress, self.rest)
+
+    def _is_taken_at_once(self, repeat: Command) -> bool:
+        try:
+            self._terminal.execute(repeat)
+        except ControllerError as error:
+            if error.fault.of_the_arm:
+                raise
+            raise ArmError(f'{error}, sent again to confirm it: try without "repeat"') from None
+        return self._terminal.reply_seconds < HELD_SECONDS / self._speed
 
     def _follow(self, progress: Progress) -> None:
         """Poll until the motion has begun and ended. STATUS is read after its end, for errors."""
@@ -183,6 +190,8 @@ class Motions:
         """STATUS has just said nothing against it. Leaves the position to compare in `rest`."""
         apart, before, target = self._session.apart, self.rest, progress.target
         if begun and "position" not in self._signs:
+            # A reading that showed the start may have been taken on the way.
+            self.rest = self._locate(progress) if before else None
             return True
         # Where a repeat follows, so does a reading, which serves as the second of two alike.
         done_shows = progress.busy_at is not None

@@ -49,6 +49,27 @@ async def test_an_arm_that_starts_late_is_waited_for(tmp_path, late):
 
 
 @on_a_loop
+async def test_a_reading_on_the_way_is_not_taken_for_where_the_next_motion_starts(tmp_path):
+    switches = {"done_row": "late", "starts_late": 0.5}
+    arm = {"confirm": ["status"], "rise_first": False, "start_seconds": 1, "settle_seconds": 0.01}
+    async with rig(tmp_path, speed=1, arm=arm, **switches) as cell:
+        servos, interpreter = cell.emulator.servos, cell.emulator.interpreter
+        execute = interpreter.execute
+
+        async def status_only_at_rest(line):
+            """So each motion falls between two of them, as a short one may."""
+            while line == "STATUS" and servos.under_way:
+                await asyncio.sleep(0.01)
+            return await execute(line)
+
+        interpreter.execute = status_only_at_rest
+        await cell.arm.connect()
+        for position in range(1, 6):
+            await cell.arm.approach(place("rack", position))
+            assert not servos.moving
+
+
+@on_a_loop
 async def test_a_stroke_that_never_starts_is_an_error(tmp_path):
     arm = {"ack_seconds": 0.5}
     async with rig(tmp_path, arm=arm) as cell:
@@ -60,7 +81,9 @@ async def test_a_stroke_that_never_starts_is_an_error(tmp_path):
         assert not cell.world.robot.closed
 
 
-@pytest.mark.parametrize("switches", [{}, ONLY_W2, {"w2_follows": False}], ids=str)
+@pytest.mark.parametrize(
+    "switches", [{}, ONLY_W2, {"w2_follows": False}, {"starts_late": 2}], ids=str
+)
 @on_a_loop
 async def test_a_motion_that_is_stopped_with_no_error_is_finished(tmp_path, switches):
     async with rig(tmp_path, speed=50, **switches) as cell:

@@ -24,6 +24,7 @@ OTHERWISE = {
     "acknowledges": ["end"],
     "starts_late": [0.7],
     "holds_second_motion": [False, "refuses"],
+    "done_row": [False, "late"],
     "no_error": ["zero", "blank"],
     "list_command": ["LLOC"],
     "units": ["inch"],
