@@ -18,6 +18,8 @@ from supervisor.execution.task_runner import TaskRunner
 from supervisor.execution.timers import Timers
 from supervisor.hardware import Hardware
 from supervisor.replanning.agenda import Agenda
+from supervisor.replanning.lateness import Lateness
+from supervisor.replanning.overtaking import Overtaking
 from supervisor.replanning.published_plan import PublishedPlan
 from supervisor.replanning.replanner import Replanner
 from supervisor.replanning.rounds import Rounds
@@ -61,6 +63,8 @@ class Supervisor:
             cell, journal, hardware.arm, self.agenda, self.replanner, self.rounds
         )
         self.published_plan = PublishedPlan(cell, journal, self.agenda)
+        self._overtaking = Overtaking(journal, self.agenda, self.replanner, solver)
+        self._lateness = Lateness(cell, journal, self.agenda, self.replanner, self.published_plan)
         self.feed = Feed(journal)
         self.stopping = False
         """The process is about to end, so the cell must not be started again."""
@@ -78,6 +82,8 @@ class Supervisor:
             async with asyncio.TaskGroup() as loops:
                 loops.create_task(self.replanner.run())
                 loops.create_task(self.rounds.run())
+                loops.create_task(self._overtaking.run())
+                loops.create_task(self._lateness.run())
                 loops.create_task(self.executor.run())
                 timers = Timers(self.cell, self.journal, self.agenda.options.max_open_wait)
                 loops.create_task(timers.run())

@@ -1,7 +1,7 @@
 """The cell as data: its stations, links and settings, and what it can do to a sample."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property, lru_cache
 from itertools import count, product
 from typing import Annotated, Any, Literal, Self
@@ -32,6 +32,20 @@ def _station(table: Any) -> Station:
     if not isinstance(kind, str) or kind not in KINDS:
         raise ValueError(f"its kind must be one of {', '.join(KINDS)}")
     return KINDS[kind].model_validate(table)
+
+
+def shortest_chains(
+    stations: Collection[str], links: Mapping[tuple[str, str], int]
+) -> dict[tuple[str, str], int]:
+    """Between any two stations that links join, in either direction."""
+    seconds = {(name, name): 0 for name in stations}
+    for (a, b), time in links.items():
+        seconds[a, b] = seconds[b, a] = min(time, seconds.get((a, b), time))
+    for via, a, b in product(stations, repeat=3):
+        if (a, via) in seconds and (via, b) in seconds:
+            chain = seconds[a, via] + seconds[via, b]
+            seconds[a, b] = min(chain, seconds.get((a, b), chain))
+    return seconds
 
 
 class Link(Section):
@@ -137,14 +151,7 @@ class Cell(Section):
     @cached_property
     def empty_seconds(self) -> dict[tuple[str, str], int]:
         """The time of the empty arm between any two stations, by the shortest chain of links."""
-        seconds = {(name, name): 0 for name in self.station}
-        for (a, b), time in self.loaded_seconds.items():
-            seconds[a, b] = seconds[b, a] = min(time, seconds.get((a, b), time))
-        for via, a, b in product(self.station, repeat=3):
-            if (a, via) in seconds and (via, b) in seconds:
-                chain = seconds[a, via] + seconds[via, b]
-                seconds[a, b] = min(chain, seconds.get((a, b), chain))
-        return seconds
+        return shortest_chains(self.station, self.loaded_seconds)
 
     @cached_property
     def course(self) -> Callable[[Treatment], Course]:

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from supervisor.cell.config import Planning
 
 A_DAY = 86_400
+A_MONTH = 31 * A_DAY
 LAST_SEED = 2**31 - 1
 FROM_THE_CELL = "the cell file's; SICP: {}"
 
@@ -42,6 +44,22 @@ def _seed(text: str) -> int:
         if 0 <= int(text) <= LAST_SEED:
             return int(text)
     raise typer.BadParameter(f"{text!r} is not a whole number from 0 to {LAST_SEED}.")
+
+
+def arrival_times(flows: int, interval: int | None, arrivals: str | None) -> list[int]:
+    """One for each flow, in seconds from the start of the day."""
+    if arrivals is None:
+        return [number * (interval or 0) for number in range(flows)]
+    times = [time.strip() for time in arrivals.split(",")]
+    if interval is not None:
+        flaw = "give either this or --interval."
+    elif bad := [t for t in times if not re.fullmatch("[0-9]{1,7}", t) or int(t) > A_MONTH]:
+        flaw = f"{bad[0]!r} is not whole seconds from 0 to {A_MONTH}."
+    elif len(times) != flows:
+        flaw = f"give one time for each file: {flows}, not {len(times)}."
+    else:
+        return list(map(int, times))
+    raise typer.BadParameter(flaw, param_hint="'--arrivals'")
 
 
 def planning_options(
@@ -132,6 +150,18 @@ SecondsOption = Annotated[
         parser=lambda text: number_up_to(A_DAY, text),
         help="Wall time for one planning run. It ends sooner once the plan is proved optimal.",
         show_default=FROM_THE_CELL.format(10),
+    ),
+]
+IntervalOption = Annotated[
+    int | None,
+    typer.Option(
+        "--interval", min=0, max=A_DAY, metavar="SECONDS", help="Time from one flow to the next."
+    ),
+]
+ArrivalsOption = Annotated[
+    str | None,
+    typer.Option(
+        "--arrivals", metavar="SECONDS,...", help="When each flow arrives, such as 0,2700,9000."
     ),
 ]
 SeedOption = Annotated[

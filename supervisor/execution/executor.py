@@ -51,6 +51,8 @@ class Executor:
         self._arm_is_fit = False
         self._last_word = 0.0
         self._missed_since: float | None = None
+        self._put_down_at: float | None = None
+        """When its last move ended, unless the arm has had to wait since."""
 
     @property
     def on_shift(self) -> bool:
@@ -96,6 +98,7 @@ class Executor:
 
     async def _work_a_shift(self) -> None:
         try:
+            self._put_down_at = None
             await self._mover.recover()
             self._arm_is_fit = True
             self._last_word = self._clock.now()
@@ -152,7 +155,7 @@ class Executor:
 
         It is put off as long as it would leave a bottle open for too long further on.
         """
-        forecast = self._agenda.forecast()
+        forecast = self._agenda.forecast(arm_at_rest=True)
         if forecast is None:
             return await self._wait_for_plan()
         self._rounds.watch_drift(forecast)
@@ -163,6 +166,7 @@ class Executor:
             assert move
             with self._commanding():
                 await self._mover.make(move)
+            self._put_down_at = self._journal.state.arm_due
 
     def _begin(self, state: CellState, leg: Leg) -> list[Event]:
         """Decided anew, as the state or the agenda may have changed while the journal was busy."""
@@ -173,7 +177,9 @@ class Executor:
             # Its position in the rack may have been corrected since the arm went there.
             if is_next and source and source == self._mover.above:
                 seconds = self._cell.loaded_seconds[leg.source, leg.target]
-                return [MoveStarted(leg.sample, source, target, seconds)]
+                since = self._put_down_at
+                approach = None if since is None else round(self._clock.now() - since, 3)
+                return [MoveStarted(leg.sample, source, target, seconds, approach)]
         return []
 
     async def _wait_for_loading(self) -> None:
@@ -197,6 +203,7 @@ class Executor:
 
     async def _wait(self, seconds: float = float("inf")) -> None:
         """Until something changes. Meanwhile an arm that has lost its power is noticed."""
+        self._put_down_at = None
         check_in = self._last_word + CHECK_SECONDS * self._clock.speed - self._clock.now()
         if check_in > 0:
             return await self._journal.change(min(seconds, check_in))

@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import planner
-from planner import Leg, Method, Options, Plan, PlanError, Problem, ProblemError, Urgency
+from planner import Figures, Leg, Method, Options, Plan, PlanError, Problem, ProblemError, Urgency
 from supervisor.cell.config import Cell
 from supervisor.cell.problem import Terms
 from supervisor.replanning.live_problem import LiveProblem
+from supervisor.replanning.measured_times import MeasuredTimes
+from supervisor.replanning.pace import Pace
 from supervisor.state.cell_events import CellStarted
 from supervisor.state.event import Entry
 from supervisor.state.move_events import MoveStarted
@@ -18,6 +20,8 @@ from supervisor.store.journal import Journal
 
 LOADING_SECONDS = 120
 """Allowed for filling the free positions, from the last sign of loading or the last one freed."""
+MEASUREMENTS_TO_A_PACE = 20
+"""The pace is worked out anew after so many measurements, and sooner while there are few."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,10 @@ class Forecast:
         """When each sample reaches the exit."""
         return {move.sample: self.origin + move.end for move in self.plan.moves}
 
+    @cached_property
+    def figures(self) -> Figures:
+        return planner.check(self.problem, self.plan.moves, overruns=self.plan.overruns)
+
 
 class Agenda:
     def __init__(self, cell: Cell, journal: Journal, options: Options) -> None:
@@ -45,6 +53,9 @@ class Agenda:
                 options, urgency=Urgency.IGNORE, max_open_wait=None, max_handover=None
             )
         self.options = options
+        """As asked for. Plans are made with those of the pace, whose limits leave a margin."""
+        self._times = journal.database.read_now(partial(MeasuredTimes.read, cell=cell))
+        self.pace = Pace(cell, options, self._times, journal.clock.speed)
         self.legs: tuple[Leg, ...] = ()
         self._journal = journal
         self._terms = Terms(cell)
@@ -58,27 +69,30 @@ class Agenda:
         # Under strict urgency, an urgent bottle that waits for a position would bar the less
         # urgent one that has to free it.
         with_unloaded = not self._operator_away and self.options.urgency != Urgency.STRICT
-        live = LiveProblem(self._terms, self._journal.state, self._journal.clock.now())
+        live = LiveProblem(self._terms, self.pace, self._journal.state, self._journal.clock)
         return live.problem(self._asked_at + LOADING_SECONDS if with_unloaded else None)
 
-    def forecast(self, legs: tuple[Leg, ...] | None = None) -> Forecast | None:
+    def forecast(
+        self, legs: tuple[Leg, ...] | None = None, *, arm_at_rest: bool = False
+    ) -> Forecast | None:
         """Of this order or another. None unless it takes every bottle under way to the exit.
 
-        Samples that have arrived since it was made are simply not in it yet.
+        Samples that have arrived since it was made are simply not in it yet. The state does
+        not tell when the empty arm has arrived: `arm_at_rest` says that it has.
         """
         legs = self.legs if legs is None else legs
         origin = self._journal.clock.now()
         problem = self.problem()
         planned = {leg.sample for leg in legs}
         samples = tuple(s for s in problem.samples if s.started or s.code in planned)
-        problem = replace(problem, samples=samples)
+        problem = replace(problem, samples=samples, arm_free=0 if arm_at_rest else problem.arm_free)
         plan = self.timed(problem, legs)
         return None if plan is None else Forecast(origin, problem, plan)
 
     def timed(self, problem: Problem, legs: Iterable[Leg]) -> Plan | None:
         """None if the order does not fit the problem."""
         try:
-            return planner.schedule(problem, tuple(legs), self.options)
+            return planner.schedule(problem, tuple(legs), self.pace.options)
         except (PlanError, ProblemError):
             return None
 
@@ -111,6 +125,7 @@ class Agenda:
         self.adopt(leg for leg in self.legs if leg.sample in inside)
 
     def _follow(self, entry: Entry) -> None:
+        self._measure(entry)
         match entry.event:
             case MoveStarted() as move:
                 self.legs = without(self.legs, [_leg_of(move)])
@@ -121,6 +136,12 @@ class Agenda:
                 self._asked_at = entry.stamp.time
             case CellStarted():
                 self._asked_at = entry.stamp.time
+
+    def _measure(self, entry: Entry) -> None:
+        self._times.follow(entry)
+        count = self.pace.count
+        if self._times.count > count + min(count // 8, MEASUREMENTS_TO_A_PACE - 1):
+            self.pace = Pace(self._terms.cell, self.options, self._times, self._journal.clock.speed)
 
 
 def _leg_of(move: MoveStarted) -> Leg:

@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from planner import Leg
+from planner import Goal, Leg
 from supervisor.cell.config import Cell
 from supervisor.replanning.holds import Holds
 from supervisor.state.cell import CellState
@@ -19,8 +19,9 @@ def loading_list(
     legs: Iterable[Leg],
     offered: Mapping[str, int],
     in_hand: Mapping[str, float],
+    goal: Goal,
 ) -> list[tuple[Sample, int]]:
-    """A sample for each free position: the most urgent first, then as the plan needs them.
+    """A sample for each free position: as the plan needs them; for the makespan, class by class.
 
     Before those come the bottles that somebody has taken in hand, the latest first. A sample that
     stays on the list keeps the position that it was `offered`.
@@ -34,9 +35,10 @@ def loading_list(
         return []
     place_in_plan = {leg.sample: n for n, leg in enumerate(legs) if leg.source == rack.name}
 
-    def priority(sample: Sample) -> tuple[float, int, float, int]:
+    def priority(sample: Sample) -> tuple[float, int, float, int, int]:
         in_plan = place_in_plan.get(sample.id, math.inf)
-        return -in_hand.get(sample.id, -math.inf), sample.urgency, in_plan, sample.number
+        rank = sample.urgency if goal == Goal.MAKESPAN else 0
+        return -in_hand.get(sample.id, -math.inf), rank, in_plan, sample.urgency, sample.number
 
     waiting: defaultdict[int, list[Sample]] = defaultdict(list)
     for sample in state.samples.values():

@@ -44,7 +44,8 @@ class PublishedPlan:
             clock, holds = self._journal.clock, find_holds(self._cell, state)
             since = clock.now() - IN_HAND_SECONDS * clock.speed
             self._in_hand = {key: time for key, time in self._in_hand.items() if time > since}
-            found = loading_list(self._cell, state, holds, legs, self._offered, self._in_hand)
+            goal = self._agenda.options.goal
+            found = loading_list(self._cell, state, holds, legs, self._offered, self._in_hand, goal)
             self._offered = {sample.id: position for sample, position in found}
             last = self._to_load = state, legs, found
         return last[2]

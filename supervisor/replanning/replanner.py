@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Literal
 
 import planner
@@ -87,7 +88,7 @@ class Replanner:
         incumbent = agenda.timed(candidate.problem, rival)
         if incumbent is None:
             return "does not fit"
-        better = planner.better(candidate.problem, candidate.plan, incumbent, agenda.options)
+        better = planner.better(candidate.problem, candidate.plan, incumbent, agenda.pace.options)
         return "adopted" if better else "no better"
 
     async def _mend(self) -> None:
@@ -105,10 +106,10 @@ class Replanner:
             await self._journal.commit(alarm_off("no_plan"))
 
     async def _plan_anew(self, problem: Problem, hint: Sequence[Leg], begun: Sequence[Leg]) -> None:
-        plan = await self._solver.instant(problem, self._agenda.options, hint)
+        plan = await self._solver.instant(problem, self._agenda.pace.options, hint)
         if await self.offer(plan, begun, if_better=False) == "adopted":
             self.round_due.set()
-        elif self._agenda.problem() == problem:
+        elif _undated(self._agenda.problem()) == _undated(problem):
             raise PlanError("the planner's answer does not fit the cell")
         else:
             self.request()  # The cell has changed meanwhile.
@@ -158,3 +159,9 @@ class Replanner:
             self.request()
         if isinstance(entry.event, UrgencyChanged):
             self.round_due.set()
+
+
+def _undated(problem: Problem) -> Problem:
+    """Without what changes by the passing of time alone, and has no bearing on what fits."""
+    samples = (replace(sample, registered=0, due=None) for sample in problem.samples)
+    return replace(problem, samples=tuple(samples))

@@ -109,7 +109,8 @@ class Rounds:
         agenda, speed = self._agenda, self._journal.clock.speed
         self._count += 1
         seconds = min(agenda.options.seconds, max(1, LONGEST_ROUND / speed))
-        options = replace(agenda.options, seconds=seconds, seed=agenda.options.seed + self._count)
+        options = replace(agenda.pace.options, seconds=seconds)
+        options = replace(options, seed=options.seed + self._count)
         # The arm does not wait, so the moves that it will have begun by then must stay first.
         meanwhile = (1.2 * seconds + 1) * speed if self._journal.state.running else -1
         frozen = sum(move.start <= meanwhile for move in start.plan.moves)
@@ -123,7 +124,7 @@ class Rounds:
             # The cell has moved on in another way. Most of what was found is still good.
             hint = without(plan.legs, begun)
             with agenda.moves_begun() as begun, suppress(ProblemError):
-                plan = await self._solver.instant(agenda.problem(), agenda.options, hint)
+                plan = await self._solver.instant(agenda.problem(), agenda.pace.options, hint)
                 reception = await self._replanner.offer(plan, begun, if_better=True)
         return reception != "no better"
 

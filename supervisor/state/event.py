@@ -30,8 +30,7 @@ class Event:
 
     @property
     def name(self) -> str:
-        """`MoveStarted` is published as `move_started`."""
-        return re.sub(r"(?<!^)(?=[A-Z])", "_", type(self).__name__).lower()
+        return published_name(type(self))
 
     @property
     def published(self) -> dict[str, object]:
@@ -41,6 +40,11 @@ class Event:
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         """The state after this event. Some events are for the log alone."""
         return state
+
+
+def published_name(kind: type[Event]) -> str:
+    """`MoveStarted` is published as `move_started`."""
+    return re.sub(r"(?<!^)(?=[A-Z])", "_", kind.__name__).lower()
 
 
 @dataclass(frozen=True, slots=True)

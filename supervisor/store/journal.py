@@ -161,7 +161,7 @@ class Journal:
     def _apply(
         self, state: CellState, events: Sequence[Event], actor: str
     ) -> tuple[CellState, list[Entry]]:
-        stamp = Stamp(self.clock.now(), self.clock.wall(), actor)
+        stamp = Stamp(self.clock.now(), self.clock.wall(), actor, self.clock.speed)
         for event in events:
             state = event.apply(state, stamp)
         return state, [Entry(stamp, event) for event in events]

@@ -1,0 +1,105 @@
+"""Letting bottles go ahead of their turn when a task ends late or early.
+
+The arm follows an order, so one late task would hold up every move behind it. This mends the head
+of the order at once. A round then sees to the rest.
+"""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import suppress
+
+import planner
+from planner import Leg, Method, Plan, PlanError, ProblemError
+from supervisor.errors import StoreError
+from supervisor.replanning.agenda import Agenda, Forecast
+from supervisor.replanning.replanner import Replanner
+from supervisor.replanning.solver import Solver
+from supervisor.state.event import Entry
+from supervisor.state.task_events import TaskEnded
+from supervisor.store.journal import Journal
+
+REVIEW_SECONDS = 15
+"""Between two looks while a task is late; at least a second of wall time."""
+SOON = 30
+"""Only a bottle that is ready within so many seconds is tried ahead of the others."""
+MOST_BOTTLES, MOST_MOVES = 8, 3
+
+
+class Overtaking:
+    def __init__(
+        self, journal: Journal, agenda: Agenda, replanner: Replanner, solver: Solver
+    ) -> None:
+        self._journal = journal
+        self._agenda = agenda
+        self._replanner = replanner
+        self._solver = solver
+        self._wait_began = False
+        journal.listeners.append(self._notice)
+
+    async def run(self) -> None:
+        if self._agenda.options.method == Method.LEGACY:
+            return
+        clock = self._journal.clock
+        late: set[str] = set()
+        reviewed = float("-inf")
+        while True:
+            now, times = clock.now(), self._late_from()
+            before, late = late, {sample for sample, time in times.items() if time <= now}
+            if late != before:
+                self._replanner.round_due.set()
+            next_review = reviewed + max(REVIEW_SECONDS, clock.speed)
+            if late != before or self._wait_began or (late and next_review <= now):
+                self._wait_began, reviewed = False, now
+                with suppress(StoreError):  # The journal has raised the alarm.
+                    await self._review(any_late=bool(late))
+                continue
+            coming = [next_review if time <= now else time for time in times.values()]
+            await self._journal.change(min(coming) - now if coming else None)
+
+    def _late_from(self) -> dict[str, float]:
+        """For each task that the plan counts on."""
+        state, pace = self._journal.state, self._agenda.pace
+        return {
+            sample.id: pace.late_from(spot.station, sample.work)
+            for spot, sample in (state.bottles.items() if state.running else ())
+            if sample.work and not sample.work.timed and spot.station not in state.faulty
+        }
+
+    async def _review(self, *, any_late: bool) -> None:
+        agenda = self._agenda
+        with agenda.moves_begun() as begun:
+            forecast = await asyncio.to_thread(agenda.forecast)
+            if forecast is None or not (any_late or forecast.plan.overruns):
+                return
+            plan = await asyncio.to_thread(self._best_overtaking, forecast)
+            if plan is None and any_late:
+                with suppress(ProblemError, PlanError):
+                    plan = await self._solver.instant(forecast.problem, agenda.pace.options, ())
+            if plan:
+                await self._replanner.offer(plan, begun, if_better=True)
+
+    def _best_overtaking(self, forecast: Forecast) -> Plan | None:
+        problem, best, options = forecast.problem, forecast.plan, self._agenda.pace.options
+        for legs in _overtakings(forecast):
+            plan = self._agenda.timed(problem, legs)
+            if plan and planner.better(problem, plan, best, options):
+                best = plan
+        return None if best is forecast.plan else best
+
+    def _notice(self, entry: Entry) -> None:
+        """Only a wait that begins sooner than planned can pass its limit unforeseen."""
+        if isinstance(entry.event, TaskEnded) and self._agenda.pace.task_spread >= 1:
+            sample = self._journal.state.samples[entry.event.sample]
+            self._wait_began |= sample.is_open or sample.window is not None
+
+
+def _overtakings(forecast: Forecast) -> Iterator[list[Leg]]:
+    """The order with the next few moves of one bottle brought to its head. Not all are valid."""
+    legs = forecast.plan.legs
+    ready = {s.code: s for s in forecast.problem.samples if s.ready <= SOON and not s.turn}
+    in_turn = dict.fromkeys(leg.sample for leg in legs if leg.sample in ready)
+    for sample in sorted(in_turn, key=lambda code: not ready[code].cap_at)[:MOST_BOTTLES]:
+        own = [place for place, leg in enumerate(legs) if leg.sample == sample]
+        for count in range(1, min(len(own), MOST_MOVES) + 1):
+            if (ahead := own[:count]) != list(range(count)):
+                yield [legs[n] for n in ahead] + [x for n, x in enumerate(legs) if n not in ahead]
