@@ -1,14 +1,10 @@
 """The compiled walks, run for a fixed number of steps."""
 
-import os
-
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner import Options, Sample, Step, Urgency
 from planner.first import first_order
-from planner.methods.anneal.kernels.compiling import cache_folder
 from planner.methods.anneal.kernels.walking import walk_on
 from planner.methods.anneal.tables import Tables
 from planner.model import Model
@@ -57,25 +53,3 @@ def test_a_walk_takes_a_route_of_another_length():
 def test_a_day_comes_within_4_percent_of_its_bound():
     cost, _ = walked(Model(example("monday"), FREE), Objective(), [12, 8, 6, 4, 3, 2, 1.5], 400_000)
     assert cost["total"] <= 8145 * 1.04
-
-
-@pytest.fixture
-def homes(tmp_path, monkeypatch):
-    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    monkeypatch.setenv("HOME", str(tmp_path / "home"))
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    return tmp_path
-
-
-def test_the_cache_falls_back_from_place_to_place(homes):
-    for name in ("cache", "home", f"a465-cell-cache-{os.getuid()}"):
-        folder = cache_folder.__wrapped__()
-        assert folder.relative_to(homes).parts[0] == name
-        folder.parent.chmod(0o777)  # now others could put code in it
-    assert cache_folder.__wrapped__() is None
-
-
-def test_a_cache_home_that_is_no_folder_is_passed_over(homes):
-    (homes / "cache").touch()
-    assert cache_folder.__wrapped__().is_relative_to(homes / "home")

@@ -4,8 +4,8 @@ import gc
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -35,15 +35,52 @@ def entry_point(function: Function) -> Function:
         _numba.config.CACHE_DIR = usual
 
 
-def compile_now(entry: Callable[..., None], state: np.dtype[Any], *arguments: float) -> None:
-    """By a call with an empty record. From the cache, if it is there."""
+def compile_now(entry: Any, state: np.dtype[Any], *arguments: float) -> None:
+    """By a call with an empty record. From the cache, if it is there and whole."""
+    if entry.signatures:
+        return
     collecting = gc.isenabled()
     gc.disable()  # the compiler makes so many objects that collecting them slows it down
     try:
-        entry(np.zeros(1, state), *arguments)
+        with _verified_cache(entry), suppress(OSError):  # a full disk: compiled, but not kept
+            entry(np.zeros(1, state), *arguments)
     finally:
         if collecting:
             gc.enable()
+
+
+@contextmanager
+def _verified_cache(entry: Any) -> Iterator[None]:
+    """Discards the kernel's files unless they are as they were when last sealed, and seals them.
+
+    A power failure can leave them cut short or with holes. Numba would then fail on them at every
+    start, or run what they hold.
+    """
+    if entry.stats.cache_path is None:
+        yield
+        return
+    folder, name = Path(entry.stats.cache_path), entry.__name__
+    seal = folder / f"{name}.sha256"
+
+    def files() -> list[Path]:
+        return sorted(folder.glob(f"*.{name}-*.nb[ic]"))
+
+    def is_sealed() -> bool:
+        with suppress(OSError):
+            return seal.read_bytes() == _digest(files()).encode()
+        return False
+
+    if not is_sealed():
+        for path in files():
+            path.unlink(missing_ok=True)
+    yield
+    if not is_sealed():
+        with suppress(OSError):
+            seal.write_text(_digest(files()))
+
+
+def _digest(paths: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
 @cache
@@ -53,8 +90,7 @@ def cache_folder() -> Path | None:
     It is named after the sources, because numba notices changes in one file only.
     """
     kernels = Path(__file__).parents[2].glob("*/kernels/*.py")
-    sources = b"".join(path.read_bytes() for path in sorted(kernels))
-    version = hashlib.sha256(sources).hexdigest()[:16]
+    version = _digest(sorted(kernels))[:16]
     for home in _cache_homes():
         try:
             home.mkdir(mode=0o700, parents=True, exist_ok=True)
