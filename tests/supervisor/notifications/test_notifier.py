@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+from datetime import timedelta
 
 import pytest
 
@@ -13,6 +14,7 @@ from supervisor.state.cell_events import (
     AlarmRaised,
     CellPaused,
 )
+from supervisor.state.sample import Registration
 from tests.supervisor.rig import Rig, in_virtual_time
 
 
@@ -136,6 +138,17 @@ async def test_a_supervisor_that_stops_with_a_bottle_open_says_so(tmp_path):
         await rig.supervisor.come_to_rest()
         await notifier.last_word()
     assert "open: acid1" in phone.messages[0].body
+
+
+@in_virtual_time
+async def test_a_sample_that_will_be_late_is_told_before_it_is(tmp_path):
+    async with Rig(tmp_path) as rig, telling(rig, phone := Phone(rig.clock)):
+        due = rig.clock.wall() + timedelta(seconds=300)
+        await rig.supervisor.register({1: Registration("L-1", "acid", 1, due=due)}, "test")
+        await rig.start()
+        await rig.finish()
+    [message] = phone.messages
+    assert message.level == "warning" and "L-1" in message.body and phone.times[0] < 300
 
 
 @in_virtual_time
