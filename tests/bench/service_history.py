@@ -44,7 +44,8 @@ def fill(pattern, folder, samples):
             "first": time.time() - copies * step,
         }
         store.execute(
-            f"""INSERT INTO samples {COPIES}
+            f"""INSERT INTO samples
+            (number, id, type, state, urgency, dated, words, active, document) {COPIES}
             SELECT number + n * :size, n || '/' || id, type, state, urgency, :first + n * :step,
                 n || '/' || words, active,
                 json_set(document, '$.number', number + n * :size,
