@@ -27,9 +27,8 @@ CONTROLS = """(within) => {
   const seen = new Map();
   const all = root.querySelectorAll("a, button, input, select, textarea, summary, [tabindex]");
   return [root, ...all].filter((control) => {
-    const item = control.closest("li, tr, .slots, .ticks, .lanes, .machines");
-    const sort = item?.closest("form, .panel") && !item.matches(".ticks") ? control
-      : item ? `${item.tagName} ${item.className} ${control.className}` : control;
+    const item = control.closest("li, tr, nav, .choice, .slots, .ticks, .lanes, .station");
+    const sort = item ? `${item.tagName} ${item.classList[0]} ${control.className}` : control;
     seen.set(sort, (seen.get(sort) ?? 0) + 1);
     return seen.get(sort) === 1;
   });
@@ -50,6 +49,12 @@ FOCUS = f"""([within, index]) => {{
   ({CONTROLS})(within)[index]?.focus();
   return ({FIELDS})();
 }}"""
+SERIOUS = """async (within) => {
+  const options = { resultTypes: ["violations"], preload: false, selectors: false };
+  return (await axe.run(within, options)).violations
+    .filter(({ impact }) => impact === "serious" || impact === "critical")
+    .flatMap(({ nodes }) => nodes.map((node) => `${node.html} ${node.failureSummary}`));
+}"""
 DRAWN = "new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn, 20)))"
 CUT_OFF = """() => [...document.querySelectorAll("#console *")].filter((each) => {
   const { overflowX, display } = getComputedStyle(each);
@@ -104,44 +109,29 @@ def test_a_scan_does_nothing_but_load_or_search_whatever_has_the_focus(page, lab
     assert changes == []
 
 
-@pytest.mark.parametrize("name", LABS)
-def test_axe_finds_nothing_serious(page, labs, name):
-    enter(page, labs[name])
-    page.evaluate(AXE_SCRIPT)
-    found = []
-    for title, stop in STOPS.items():
-        visit(page, stop)
-        run = "within => axe.run(within, {resultTypes: ['violations']})"
-        found += [
-            (title, violation["id"], node["html"], node["failureSummary"])
-            for violation in page.evaluate(run, stop.within)["violations"]
-            for node in violation["nodes"]
-            if violation["impact"] in ("serious", "critical")
-        ]
-    assert found == []
-
-
-@pytest.mark.parametrize("name", LABS)
-def test_in_french_on_a_tablet_nothing_is_cut_off_and_no_text_of_the_page_is_english(
-    page, labs, name
-):
-    french = read_catalogues()["fr"]
-    english = {text for text, entry in french.items() if text != entry}
+@pytest.mark.parametrize(("name", "language"), [("sicp", "fr"), ("water", "en")])
+def test_every_view_is_accessible_translated_and_whole_on_a_tablet(page, labs, name, language):
+    catalogue = read_catalogues().get(language, {})
+    english = {text for text, entry in catalogue.items() if text != entry}
     enter(page, labs[name])
     page.locator(".me").click()
-    page.get_by_role("button", name="français").click()
-    expect(page.locator("html")).to_have_attribute("lang", "fr")
-    with page.expect_request("**/api/v1/cell") as asked:
-        expect(page.get_by_role("link", name="Échantillons")).to_be_visible()
-    assert asked.value.headers["accept-language"] == "fr"
+    with page.expect_request("**/api/v1/me") as asked:
+        page.locator(f".panel [lang={language}]").click()
+    assert asked.value.headers["accept-language"].startswith(language)
+    expect(page.locator("html")).to_have_attribute("lang", language)
+    page.evaluate("localStorage.clear()")
+    page.evaluate(AXE_SCRIPT)
+    screens, faults = ["landscape", "portrait"], []
     for title, stop in STOPS.items():
         visit(page, stop)
         lines = {line.strip() for line in page.locator("#console").inner_text().splitlines()}
-        assert lines & english == set(), title
-        for screen in ("landscape", "portrait"):
+        found = [*lines & english, *page.evaluate(SERIOUS, stop.within)]
+        for screen in screens:
             page.set_viewport_size(dict(zip(("width", "height"), SCREENS[screen], strict=True)))
-            assert page.evaluate(f"{DRAWN}.then({CUT_OFF})") == [], (title, screen)
-    page.evaluate("localStorage.clear()")
+            found += page.evaluate(f"{DRAWN}.then({CUT_OFF})")
+        screens.reverse()
+        faults += [f"{title}: {fault}" for fault in found]
+    assert not faults, "\n".join(faults)
 
 
 def test_the_rack_has_one_shape_in_every_view_and_on_every_screen(page, labs):

@@ -9,7 +9,7 @@ import { loadingView } from "./loading.js";
 import { planView } from "./plan.js";
 import { reportView } from "./report.js";
 import { leaveRound, roundView } from "./round.js";
-import { samplesView, searchFor } from "./samples.js";
+import { leaveSamples, samplesView, searchFor } from "./samples.js";
 import { leaveTreatments, treatmentsView } from "./treatments.js";
 
 const toLoad = (cell) => cell.to_load.length;
@@ -40,7 +40,14 @@ export const VIEWS = [
     leave: leaveRound,
   },
   { address: "#lanes", name: t("Lanes"), shortcut: "O", draw: lanesView, badge: toEmpty },
-  { address: "#samples", name: t("Samples"), shortcut: "S", draw: samplesView, scan: searchFor },
+  {
+    address: "#samples",
+    name: t("Samples"),
+    shortcut: "S",
+    draw: samplesView,
+    scan: searchFor,
+    leave: leaveSamples,
+  },
   {
     address: "#treatments",
     name: t("Treatments"),

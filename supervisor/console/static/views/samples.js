@@ -45,13 +45,23 @@ export function samplesView(cell) {
   );
 }
 
+/** The search of a scan, left standing, would hide the other samples at the next visit. */
+export function leaveSamples() {
+  clearTimeout(typing);
+  if (!filters.q) return;
+  filters.q = "";
+  cursors = [];
+  page = null;
+}
+
 /** A scan finds its sample whatever the filters were, and however the scanner is set. */
 export async function searchFor(text) {
   const [meant] = await samplesMeant(text).catch(() => []);
+  const form = document.querySelector(".samples form");
+  if (!form) return;
   clearTimeout(typing);
   filters = { q: meant?.sample.id ?? text.slice(0, LONGEST_SEARCH), state: "", urgency: "" };
-  const fields = document.querySelector(".samples form")?.elements ?? [];
-  for (const field of fields) if (field.name) field.value = filters[field.name];
+  for (const field of form.elements) if (field.name) field.value = filters[field.name];
   turnTo([]);
 }
 

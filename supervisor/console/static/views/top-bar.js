@@ -8,6 +8,15 @@ import { isSoundOn } from "../sound.js";
 import { VIEWS } from "./index.js";
 import { openSettings } from "./settings.js";
 
+/** Whether the tabs fit beside the cell's name depends on that name, the language and the font. */
+function stackIfCrowded(bar) {
+  const setting = `${innerWidth} ${isSoundOn()}`;
+  if (bar.dataset.measured === setting) return;
+  bar.dataset.measured = setting;
+  bar.removeAttribute("data-stacked");
+  bar.toggleAttribute("data-stacked", bar.scrollWidth > bar.clientWidth);
+}
+
 export function topBar(cell, current) {
   const link = ({ address, name, shortcut, badge }) => {
     const count = badge?.(cell);
@@ -25,6 +34,7 @@ export function topBar(cell, current) {
   const { speed } = cell;
   return h(
     "header.top",
+    { drawn: stackIfCrowded },
     h("div.brand", h("img", { src: "console/icon.svg", alt: "" }), h("h1", cell.name)),
     h("nav", VIEWS.filter(({ under }) => !under).map(link)),
     cell.simulated &&

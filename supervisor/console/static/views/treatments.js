@@ -20,6 +20,7 @@ let search = "";
 let pending = null;
 
 export function leaveTreatments() {
+  search = "";
   pending = null;
 }
 
