@@ -34,10 +34,11 @@ CONTROLS = """(within) => {
   });
 }"""
 WATCH_CONTROLS = """() => {
+  const SEARCHES = "[type=search], [type=date], .picker input, [data-scan]";
   window.pressed = [];
   for (const type of ["click", "submit", "change"]) {
     addEventListener(type, ({ isTrusted, target }) => {
-      const searches = type === "change" && target.matches("[type=search], .hand input");
+      const searches = type === "change" && target.matches(SEARCHES);
       if (isTrusted && !searches) pressed.push(`${type} ${target.outerHTML}`);
     }, true);
   }

@@ -29,9 +29,9 @@ export function ask(title, text, yes) {
   });
 }
 
-/** Bad news stays until it is dismissed, or other news comes. */
-export function tell(text, { bad = false } = {}) {
-  notice = { text, bad, until: bad ? Infinity : Date.now() + NOTICE_MS };
+/** Unless it is `passing`, bad news stays until it is dismissed, or other news comes. */
+export function tell(text, { bad = false, passing = !bad } = {}) {
+  notice = { text, bad, until: passing ? Date.now() + NOTICE_MS : Infinity };
   redraw();
 }
 

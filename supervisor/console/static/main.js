@@ -6,12 +6,13 @@ import { h } from "./dom.js";
 import { t } from "./language.js";
 import { closeLayers, closeTopLayer, isAsking, layers, tell } from "./layers.js";
 import { dropUnwatched, stayLive, watch, watchCell } from "./live.js";
+import { isLookingUp } from "./scan-queue.js";
 import { listenForScans } from "./scanner.js";
 import { focusNext, redraw, show } from "./screen.js";
 import { may, session, signIn } from "./session.js";
 import { play } from "./sound.js";
 import { VIEWS } from "./views/index.js";
-import { isLookingUp, scanBottle } from "./views/loading-steps.js";
+import { scanBottle } from "./views/loading-steps.js";
 import { connectingView, signInView } from "./views/sign-in.js";
 import { statusBar, statusOf } from "./views/status.js";
 import { topBar } from "./views/top-bar.js";
@@ -89,7 +90,10 @@ function followScan(text, origin) {
   if (!session.me || !watchCell().value || origin.onscan?.(text)) return;
   if (isAsking() || origin.closest("form:not([role=search])")) {
     play("refused");
-    tell(t("The scan of {text} was ignored. Finish here first.", { text }), { bad: true });
+    tell(t("The scan of {text} was ignored. Finish here first.", { text }), {
+      bad: true,
+      passing: true,
+    });
   } else {
     (current.scan ?? scanBottle)(text);
   }

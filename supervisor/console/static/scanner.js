@@ -14,6 +14,8 @@ const LONGEST_TAIL_MS = 600;
 const STALE_MS = 3000;
 
 const TEXT_FIELD = "textarea, input:not([type=radio], [type=checkbox], [type=file])";
+/** Nobody types a letter in these, and in a date a space would open the calendar. */
+const FIGURE_FIELD = "[type=date], [type=number]";
 
 /** What has been typed while the focus was on no text field. */
 let stray = "";
@@ -60,11 +62,14 @@ function follow(event, take) {
 function type(event) {
   const { target, timeStamp: now } = event;
   const key = event.key === "Dead" ? "^" : event.key;
-  if (target.matches(TEXT_FIELD)) {
+  if (target.matches(TEXT_FIELD) && !stray) {
     if (burst?.field !== target || now - typedAt > KEY_GAP_MS || event.repeat) {
       burst = { field: target, before: target.value, text: "" };
     }
     burst.text += key;
+    if (!target.matches(FIGURE_FIELD) || /[\d.,/-]/.test(key)) return;
+    swallow(event);
+    setStray(takeBurst());
     return;
   }
   if (key === " " && !stray) return;
@@ -111,9 +116,16 @@ function scanned({ target, timeStamp: now }) {
   }
   const quick = burst?.field === target && now - typedAt <= KEY_GAP_MS;
   if (!quick || burst.text.length < SHORTEST_SCAN || target.type === "password") return null;
-  target.value = burst.before;
-  target.dispatchEvent(new Event("input", { bubbles: true }));
-  return burst.text;
+  return takeBurst();
+}
+
+function takeBurst() {
+  const { field, before, text } = burst;
+  burst = null;
+  if (field.value === before) return text;
+  field.value = before;
+  for (const type of ["input", "change"]) field.dispatchEvent(new Event(type, { bubbles: true }));
+  return text;
 }
 
 function swallow(event) {

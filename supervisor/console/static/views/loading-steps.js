@@ -8,7 +8,8 @@ import { closeLayers, tell } from "../layers.js";
 import { watch } from "../live.js";
 import { samplesMeant } from "../lookup.js";
 import { likelyReadings } from "../misreadings.js";
-import { focusNext, redraw } from "../screen.js";
+import { inTurn, isLookingUp } from "../scan-queue.js";
+import { focusNext } from "../screen.js";
 import { may } from "../session.js";
 import { play } from "../sound.js";
 import { openSample } from "./sample.js";
@@ -28,32 +29,16 @@ const SCAN_FIELD = "main [data-scan]";
  */
 export const loading = { card: null, skipped: null, problem: "" };
 
-/** A scanner is quicker than the answers, so each step waits for the one before it. */
-let queue = Promise.resolve();
-let queued = 0;
-
-export const isLookingUp = () => queued > 0;
-
 export function leaveLoading() {
   Object.assign(loading, { card: null, skipped: null, problem: "" });
 }
 
-function enqueue(step) {
-  queued += 1;
-  redraw();
-  queue = queue
-    .then(step)
-    .catch((problem) => complain(whyNotDone(problem)))
-    .finally(() => {
-      queued -= 1;
-      redraw();
-    });
-}
+const enqueue = (step) => inTurn(step, (problem) => complain(whyNotDone(problem)));
 
 function complain(text) {
   play("refused");
   if (location.hash === ADDRESS) loading.problem = text;
-  else tell(text, { bad: true });
+  else tell(text, { bad: true, passing: true });
 }
 
 function showCard(card) {
@@ -120,7 +105,7 @@ async function offer(sample, { miss, position } = {}) {
 
 /** While an answer is awaited, the card on the screen may not be the bottle in hand. */
 export function confirm(card) {
-  if (card?.step === "place" && queued === 0) enqueue(() => record(card));
+  if (card?.step === "place" && !isLookingUp()) enqueue(() => record(card));
   focusNext(SCAN_FIELD);
 }
 
@@ -139,7 +124,7 @@ async function record(card) {
 }
 
 export function register({ id }, type) {
-  if (queued > 0) return;
+  if (isLookingUp()) return;
   enqueue(async () => {
     await change("/flows", { samples: [{ id, type: type.code }] });
     await offer(await read(id));

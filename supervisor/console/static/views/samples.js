@@ -7,7 +7,9 @@ import { t } from "../language.js";
 import { watch } from "../live.js";
 import { samplesMeant } from "../lookup.js";
 import { URGENCIES, icon, openTag, stateTag, urgencyTag } from "../marks.js";
+import { likelyReadings } from "../misreadings.js";
 import { labelsOf } from "../sample-types.js";
+import { inTurn } from "../scan-queue.js";
 import { redraw } from "../screen.js";
 import { STATES, UNFINISHED, activity, clock, dotted, urgencyName } from "../words.js";
 import { openSample, whereabouts } from "./sample.js";
@@ -55,12 +57,18 @@ export function leaveSamples() {
 }
 
 /** A scan finds its sample whatever the filters were, and however the scanner is set. */
-export async function searchFor(text) {
+export const searchFor = (text) => inTurn(() => showScanned(text), reportError);
+
+async function showScanned(text) {
   const [meant] = await samplesMeant(text).catch(() => []);
   const form = document.querySelector(".samples form");
   if (!form) return;
   clearTimeout(typing);
-  filters = { q: meant?.sample.id ?? text.slice(0, LONGEST_SEARCH), state: "", urgency: "" };
+  filters = {
+    q: meant?.sample.id ?? likelyReadings(text)[0].text.slice(0, LONGEST_SEARCH),
+    state: "",
+    urgency: "",
+  };
   for (const field of form.elements) if (field.name) field.value = filters[field.name];
   turnTo([]);
 }
