@@ -14,6 +14,7 @@ from supervisor.cell.treatment import Treatment
 from supervisor.errors import ConflictError, Flaw, StoreError
 from supervisor.execution.executor import Executor
 from supervisor.execution.reminders import Reminders
+from supervisor.execution.roll_call import RollCall
 from supervisor.execution.task_runner import TaskRunner
 from supervisor.execution.timers import Timers
 from supervisor.hardware import Hardware
@@ -57,10 +58,11 @@ class Supervisor:
         self.database = journal.database
         self.hardware = hardware
         self.agenda = Agenda(cell, journal, options or cell.planning.options)
-        self.replanner = Replanner(journal, self.agenda, solver)
+        self.replanner = Replanner(cell, journal, self.agenda, solver)
         self.rounds = Rounds(journal, self.agenda, self.replanner, solver)
+        self._roll_call = RollCall(cell, journal, hardware.stations, lambda: self.agenda.legs)
         self.executor = Executor(
-            cell, journal, hardware.arm, self.agenda, self.replanner, self.rounds
+            cell, journal, hardware.arm, self.agenda, self.replanner, self.rounds, self._roll_call
         )
         self.published_plan = PublishedPlan(cell, journal, self.agenda)
         self._overtaking = Overtaking(journal, self.agenda, self.replanner, solver)
@@ -91,7 +93,9 @@ class Supervisor:
                 loops.create_task(reminders.run())
                 for machine in self.cell.machines:
                     driver, lets_start = drivers[machine.name], self.executor.lets_start
-                    runner = TaskRunner(self.cell, self.journal, machine, driver, lets_start)
+                    runner = TaskRunner(
+                        self.cell, self.journal, machine, driver, lets_start, self._roll_call
+                    )
                     loops.create_task(runner.run())
         finally:
             self._solver.close()

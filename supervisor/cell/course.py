@@ -26,10 +26,12 @@ class Standing:
     """Once uncapping has been tried, only its end says where the cap is."""
     served: bool = False
     """A task has ended since it came to this station."""
+    passing: bool = False
+    """It is to leave this station with nothing more done there."""
 
     def at(self, station: str) -> "Standing":
         """On arriving there."""
-        return replace(self, station=station, served=False)
+        return replace(self, station=station, served=False, passing=False)
 
     def after(self, step: Step) -> "Standing":
         if step.task in CAP_TASKS:
@@ -58,7 +60,7 @@ class Course:
 
     def due_step(self, standing: Standing) -> Step | None:
         """What is to be done to the bottle where it stands, uncapping and recapping included."""
-        station = self.fitting.get(standing.station)
+        station = None if standing.passing else self.fitting.get(standing.station)
         if isinstance(station, Decapper):
             task = self._due_cap_task(standing)
             return Step(task, station.seconds) if task else None

@@ -59,8 +59,7 @@ def restore(
     if restored.replaced:
         print(f"The former database is kept as {restored.replaced}.")
     print("Tokens are as they were then: revoke again any that you have revoked since.")
-    if restored.state.bottles:
-        print("\nThe backup has these bottles in the cell. Look before you start it, and record")
-        print("each one that is no longer there as taken out. Take out any other by hand.")
+    print("\nThe cell cannot be started until an operator has checked it, in the console.")
+    print("The backup has these bottles in it:" if restored.state.bottles else "It must be empty.")
     for spot, sample in restored.state.bottles.items():
         print(f"  {spot.station} {spot.position}: {sample.id}{' (open)' * sample.is_open}")

@@ -11,6 +11,7 @@ from supervisor.cell.tasks import UNCAP
 from supervisor.errors import StoreError
 from supervisor.execution import guard
 from supervisor.execution.mover import Mover
+from supervisor.execution.roll_call import RollCall
 from supervisor.replanning.agenda import Agenda
 from supervisor.replanning.replanner import Replanner
 from supervisor.replanning.rounds import Rounds
@@ -37,6 +38,7 @@ class Executor:
         agenda: Agenda,
         replanner: Replanner,
         rounds: Rounds,
+        roll_call: RollCall,
     ) -> None:
         self._cell = cell
         self._journal = journal
@@ -46,6 +48,7 @@ class Executor:
         self._agenda = agenda
         self._replanner = replanner
         self._rounds = rounds
+        self._roll_call = roll_call
         self._shift: asyncio.Task[None] | None = None
         self._halting = asyncio.Lock()
         self._arm_is_fit = False
@@ -62,10 +65,10 @@ class Executor:
     def lets_start(self, task: str) -> bool:
         """A bottle is opened only for an arm that has been seen to be fit.
 
-        A gentle pause lets open bottles go on. Any other stop starts nothing.
+        A gentle pause lets open bottles go on. Any other stop, or a lock, starts nothing.
         """
         state = self._journal.state
-        if self._halting.locked():
+        if self._halting.locked() or state.lock:
             return False
         if task == UNCAP:
             return state.running and self._arm_is_fit
@@ -161,6 +164,9 @@ class Executor:
         self._rounds.watch_drift(forecast)
         if delay := forecast.plan.moves[0].start:
             return await self._wait(delay)
+        sample = self._journal.state.samples[leg.sample]
+        if not await self._roll_call.its_stations_answer(sample):
+            return await self._wait()
         if await self._journal.commit(lambda state: self._begin(state, leg)):
             move = self._journal.state.move
             assert move

@@ -3,6 +3,7 @@
 from planner import Leg
 from supervisor.cell.config import Cell
 from supervisor.cell.course import Course
+from supervisor.cell.detours import stopovers
 from supervisor.cell.stations import Decapper, Exit, Station
 from supervisor.replanning.holds import find_holds
 from supervisor.state.cell import CellState
@@ -22,11 +23,13 @@ def admit(cell: Cell, state: CellState, leg: Leg) -> Spot:
     sample = state.samples.get(leg.sample)
     if not sample or sample.has_ended or not sample.at or sample.at.station != leg.source:
         raise ForbiddenError(f"{leg.sample} is not at {leg.source}")
+    if state.unverified:
+        raise ForbiddenError(state.unverified)
     if state.move or (leg.source, leg.target) not in cell.loaded_seconds:
         raise ForbiddenError(f"the arm cannot carry from {leg.source} to {leg.target}")
     if reason := state.unavailable.get(leg.target):
         raise ForbiddenError(reason)
-    if cell.exit.capacity and (reason := find_holds(cell, state).held.get(sample.id)):
+    if reason := find_holds(cell, state).held.get(sample.id):
         raise ForbiddenError(reason)
     course = cell.course(sample.treatment)
     if sample.work or course.due_step(sample.standing(leg.source)):
@@ -50,7 +53,9 @@ def _follows_treatment(course: Course, sample: Sample, target: Station) -> None:
     if isinstance(target, Exit):
         allowed = not sample.todo and not sample.is_open
     else:
-        passes = sample.ending and target.name in course.passable(bottle_open=sample.is_open)
+        passes = bool(sample.ending) and target.name in course.passable(bottle_open=sample.is_open)
+        if sample.passing and sample.at:
+            passes = passes or target.name in stopovers(course, sample.standing(sample.at.station))
         allowed = bool(passes or course.due_step(sample.standing(target.name)))
     if not allowed:
         raise ForbiddenError(f"{target.name} is not next for {sample.id}")

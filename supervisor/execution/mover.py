@@ -22,6 +22,7 @@ class Mover:
         """Take the arm over, and finish what the operator's answer has left to do."""
         self.above = None  # It may have been moved by hand while the cell was paused.
         await self._arm.connect()
+        await self._journal.until(self._may_finish)
         state = self._journal.state
         if state.withdraw_from and state.running:
             await self._arm.withdraw(self._place(state.withdraw_from))
@@ -61,6 +62,11 @@ class Mover:
 
         await self._journal.commit(end)
         self.above = move.target
+
+    def _may_finish(self, state: CellState) -> bool:
+        """After a restore, the station that a bottle was bound for may be at work."""
+        bound_for = state.move.target.station if state.move else None
+        return not state.running or bound_for not in state.unverified_stations
 
     def _is_open(self, move: Move) -> bool:
         return self._journal.state.samples[move.sample].is_open

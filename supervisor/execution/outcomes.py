@@ -1,5 +1,7 @@
 """What a station's outcome means for the sample."""
 
+from functools import partial
+
 from drivers.protocols import Outcome
 from supervisor.cell import released
 from supervisor.cell.config import Cell
@@ -9,17 +11,27 @@ from supervisor.state.sample import Measurement
 from supervisor.state.task_events import TaskEnded, TaskFailed
 
 
-def events_of(cell: Cell, sample: str, station: str, task: str, outcome: Outcome) -> list[Event]:
+def events_of(
+    cell: Cell,
+    sample: str,
+    station: str,
+    task: str,
+    outcome: Outcome,
+    unheard: float = 0.0,
+    *,
+    vouched: bool = False,
+) -> list[Event]:
     if outcome.failure:
         failed = TaskFailed(sample, station, task, outcome.failure)
         message = f"{station} failed on {sample}: {outcome.failure}"
         return [failed, AlarmRaised("task_failed", station, message)]
     result, value = cell.tasks[task].result, outcome.value
+    ended = partial(TaskEnded, sample, station, task, unheard=round(unheard, 3), vouched=vouched)
     if result is None:
-        return [TaskEnded(sample, station, task)]
+        return [ended()]
     if value is not None and result.is_plausible(value):
-        return [TaskEnded(sample, station, task, Measurement(task, value, result.unit, valid=True))]
-    invalid = TaskEnded(sample, station, task, Measurement(task, None, result.unit, valid=False))
+        return [ended(Measurement(task, value, result.unit, valid=True))]
+    invalid = ended(Measurement(task, None, result.unit, valid=False))
     if value is None:
         message = f"{station} gave no valid {task} for {sample}"
         kind = released.NO_RESULT_ALARMS.get(task)

@@ -1,14 +1,17 @@
 """Which samples cannot go on while stations are faulty or out of service, and why."""
 
 from collections import Counter
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from supervisor.cell.config import Cell
 from supervisor.cell.course import Standing
+from supervisor.cell.detours import detours
 from supervisor.cell.released import in_words
 from supervisor.cell.routes import Routes, ways_out
 from supervisor.cell.stations import Decapper, Machine
 from supervisor.cell.tasks import UNCAP
+from supervisor.replanning import wind_down
 from supervisor.state.cell import CellState
 from supervisor.state.lanes import held_for_lanes
 from supervisor.state.sample import Sample, Spot
@@ -31,6 +34,7 @@ class Holds:
     positions: Counter[tuple[str, int]] = field(default_factory=Counter)
     """How many positions held bottles take, by station and volume."""
     holders: Counter[str] = field(default_factory=Counter)
+    winding_down: bool = False
 
     def refusal(self, task: str, station: str, volume: int) -> str | None:
         """Why the station cannot be counted on for this task."""
@@ -61,12 +65,14 @@ class Holds:
             if self.refusal(task, name, treatment.volume)
         )
         if not sample.ending and sample.id not in self.doomed:
-            return cell.routes(treatment, standing, barred)
+            return detours(cell, treatment, standing, barred)
         blocked = {name for task, name in barred if task != UNCAP}
         return ways_out(course, cell.loaded_seconds, cell.exit.name, standing, blocked)
 
     def obstacle(self, sample: Sample, here: str | None = None) -> str | None:
         """Why it has no way on from its station, or from the rack."""
+        if self.winding_down and here is None:
+            return wind_down.REASON
         if not self.blocked:
             return None
         standing = self.on_leaving(sample, here or self.cell.rack.name)
@@ -100,41 +106,87 @@ def resting_place(state: CellState, sample: Sample) -> Spot | None:
 
 
 def find_holds(cell: Cell, state: CellState) -> Holds:
-    """For the bottles in the cell."""
-    holds = Holds(cell, dict(state.unavailable))
-    _spread(holds, state)
+    """For the bottles in the cell. None is doomed for a station that may be back at any moment."""
+    lost_anyway = None
+    if state.awaited:
+        disabled = {n: why for n, why in state.unavailable.items() if n not in state.awaited}
+        lost_anyway = _holds(cell, state, disabled).doomed
+    holds = _holds(cell, state, state.unavailable, lost_anyway)
+    if state.winding_down:
+        _park(holds, state)
+    return holds
+
+
+def at_risk(cell: Cell, state: CellState) -> dict[str, str]:
+    """Why it is doomed unless a station comes back in time, by sample."""
+    return _holds(cell, state, state.unavailable).doomed if state.awaited else {}
+
+
+def _holds(
+    cell: Cell, state: CellState, down: Mapping[str, str], may_doom: Collection[str] | None = None
+) -> Holds:
+    holds = Holds(cell, dict(down))
+    _spread(holds, state, down, may_doom)
     if for_lanes := held_for_lanes(cell, state, frozenset(holds.held)):
         for sample_id, reason in for_lanes.items():
             sample = state.samples[sample_id]
             if sample.at and sample_id not in holds.held:
                 holds.hold(sample, sample.at, reason)
-        _spread(holds, state)
+        _spread(holds, state, down, may_doom)
     return holds
 
 
-def _spread(holds: Holds, state: CellState) -> None:
+def _spread(
+    holds: Holds, state: CellState, down: Mapping[str, str], may_doom: Collection[str] | None
+) -> None:
     count = -1
     while holds.blocked and count < len(holds.held):
         count = len(holds.held)
-        for sample in state.bottles.values():
-            spot = resting_place(state, sample)
-            if spot and sample.id not in holds.held and not sample.has_ended:
-                _consider(holds, state, sample, spot)
+        for sample, spot in _free_bottles(holds, state):
+            if spot.station in down and _is_shut_in(holds.cell, state, sample, spot.station):
+                holds.hold(sample, spot, down[spot.station])
+            else:
+                _consider(holds, sample, spot, may_doom is None or sample.id in may_doom)
 
 
-def _consider(holds: Holds, state: CellState, sample: Sample, spot: Spot) -> None:
+def _free_bottles(holds: Holds, state: CellState) -> list[tuple[Sample, Spot]]:
+    return [
+        (sample, spot)
+        for sample in state.bottles.values()
+        if (spot := resting_place(state, sample))
+        if sample.id not in holds.held and not sample.has_ended
+    ]
+
+
+def _is_shut_in(cell: Cell, state: CellState, sample: Sample, here: str) -> bool:
+    """Out of a faulty station, the arm takes only a bottle that is done with it for good."""
+    if here in state.unverified_stations:
+        return True
+    due_here = cell.course(sample.treatment).due_step(sample.standing(here))
+    cap_here = sample.cap and sample.cap.station == here
+    return here in state.faulty and bool(sample.work or due_here or cap_here)
+
+
+def _consider(holds: Holds, sample: Sample, spot: Spot, may_doom: bool) -> None:
     here = spot.station
     cap_at = sample.cap.station if sample.cap else None
-    # Out of a faulty station, the arm takes only a bottle that is done with it for good.
-    due_here = holds.cell.course(sample.treatment).due_step(sample.standing(here))
-    if here in state.faulty and (sample.work or due_here or cap_at == here):
-        holds.hold(sample, spot, state.faulty[here])
-    elif cap_at and cap_at != here and cap_at in holds.blocked:
+    if cap_at and cap_at != here and cap_at in holds.blocked:
         holds.hold(sample, spot, f"it cannot get its cap back: {holds.blocked[cap_at]}")
     elif reason := holds.obstacle(sample, here):
         must_go = sample.is_open or isinstance(holds.cell.station[here], Decapper)
-        if must_go and not sample.ending and sample.id not in holds.doomed:
+        if may_doom and must_go and not sample.ending and sample.id not in holds.doomed:
             holds.doomed[sample.id] = reason
             if not holds.obstacle(sample, here):
                 return
         holds.hold(sample, spot, reason)
+
+
+def _park(holds: Holds, state: CellState) -> None:
+    places = {sample.id: spot for sample, spot in _free_bottles(holds, state)}
+
+    def routes(sample: Sample) -> Routes:
+        return holds.routes(sample, holds.on_leaving(sample, places[sample.id].station))
+
+    for sample in wind_down.parked(holds.cell, places, state, routes):
+        holds.hold(sample, places[sample.id], wind_down.REASON)
+    holds.winding_down = True

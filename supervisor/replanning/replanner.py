@@ -4,12 +4,15 @@ import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from math import inf
 from typing import Literal
 
 import planner
 from planner import DeadlockError, Leg, Plan, PlanError, Problem, ProblemError, Urgency
+from supervisor.cell.config import Cell
 from supervisor.errors import StoreError
 from supervisor.replanning.agenda import Agenda, Forecast, without
+from supervisor.replanning.patience import gives_up_at
 from supervisor.replanning.solver import Solver
 from supervisor.state.cell import CellState
 from supervisor.state.cell_events import PlanAdopted, alarm_off, alarm_on
@@ -28,9 +31,10 @@ Reception = Literal["adopted", "no better", "does not fit"]
 
 
 class Replanner:
-    def __init__(self, journal: Journal, agenda: Agenda, solver: Solver) -> None:
+    def __init__(self, cell: Cell, journal: Journal, agenda: Agenda, solver: Solver) -> None:
         self.round_due = asyncio.Event()
         """Set when the problem has changed enough to be worth a round at once."""
+        self._cell = cell
         self._journal = journal
         self._agenda = agenda
         self._solver = solver
@@ -38,17 +42,24 @@ class Replanner:
         self._outdated.set()
         self._settled = asyncio.Event()
         self._unavailable = journal.state.unavailable
+        self._untangle_at = inf
+        """When a deadlock is to be looked at again, if no station has come back by then."""
         journal.listeners.append(self._notice)
 
     async def run(self) -> None:
+        clock = self._journal.clock
         while True:
-            await self._outdated.wait()
+            left = None if self._untangle_at == inf else self._untangle_at - clock.now()
+            with suppress(TimeoutError):
+                async with clock.timeout(left):
+                    await self._outdated.wait()
             self._outdated.clear()
+            self._untangle_at = inf
             with suppress(StoreError):  # The journal has raised the alarm.
                 await self._mend()
             if not self._outdated.is_set():
                 self._settled.set()
-            await self._journal.clock.sleep(BURST_SECONDS)
+            await clock.sleep(BURST_SECONDS)
 
     def request(self) -> None:
         """Have the agenda looked at, and mended if it no longer fits."""
@@ -139,6 +150,11 @@ class Replanner:
         sample = min(
             tangled, key=lambda s: (not is_stuck(s), not s.cap_at, s.source != s.cap_at, -s.urgency)
         )
+        limit = self._agenda.options.max_open_wait
+        time = gives_up_at(self._cell, state, state.samples[sample.code], limit)
+        if time > self._journal.clock.now():
+            self._untangle_at = time
+            return []
         reason = "bottles blocked each other after a change of plan"
         return [TreatmentCut(sample.code, "failed", reason)]
 

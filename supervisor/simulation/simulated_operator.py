@@ -8,8 +8,10 @@ from supervisor.state.cell import CellState
 from supervisor.state.correction_events import SampleRerun, SampleUnloaded, TreatmentChanged
 from supervisor.state.event import Entry, Event
 from supervisor.state.move_events import MoveResolved
+from supervisor.state.operator_events import AnswerWithdrawn
 from supervisor.state.sample import Sample
 from supervisor.state.sample_events import BottleRemoved, SampleEnded, SampleLoaded
+from supervisor.state.verification_events import SampleFoundFinished
 from supervisor.store.journal import Journal
 
 
@@ -44,14 +46,8 @@ class SimulatedOperator:
 
     def restage(self) -> None:
         """Fill a new world as the store describes it. Tasks under way start over."""
-        # Each bottle enters by its rack position, which a later one may have taken since.
-        for sample in sorted(self._journal.state.bottles.values(), key=lambda s: s.in_rack):
-            load_bottle(self._world, sample)
-            if sample.cap and not sample.uncapping:
-                bottle = self._world.bottles[sample.id]
-                self._world.machines[sample.cap.station].caps[sample.cap.position] = bottle
-                bottle.cap = None
-            self._put(sample)
+        for sample in self._journal.state.bottles.values():
+            self._enter(sample)
         if (move := self._journal.state.move) and not move.in_doubt:
             self._hand_to_arm(move.sample)
 
@@ -59,17 +55,38 @@ class SimulatedOperator:
         samples = self._journal.state.samples
         follow_loading(self._world, self._journal.state, entry.event)
         match entry.event:
-            case BottleRemoved(sample=sample):
-                self._world.remove(sample)
-                del self._world.bottles[sample]
+            case BottleRemoved(sample=sample) | SampleFoundFinished(sample=sample):
+                self._forget(sample)
+            case AnswerWithdrawn(sample=sample) if sample in samples:
+                self._forget(sample)
+                self._enter(samples[sample])
             case MoveResolved(sample=sample, found="gripper"):
                 self._hand_to_arm(sample)
             case MoveResolved(sample=sample, found="source" | "target") if sample in samples:
                 self._put(samples[sample])
             case MoveResolved(sample=sample, found="target"):
-                self._world.remove(sample)  # It has ended at the exit.
+                self._forget(sample)  # It has ended at the exit.
             case SampleEnded(sample=sample, lane=int()) if self._empty_the_lanes:
-                del self._world.bottles[sample]
+                self._world.bottles.pop(sample, None)
+
+    def _enter(self, sample: Sample) -> None:
+        """By its rack position, which a later bottle may have taken since."""
+        world, standing = self._world, self._world.bench.standing
+        place = world.layout.place(world.layout.rack, sample.trail[0].position)
+        later = standing.pop(place, None)
+        load_bottle(world, sample)
+        bottle = world.bottles[sample.id]
+        if sample.cap and not sample.uncapping:
+            world.machines[sample.cap.station].caps[sample.cap.position] = bottle
+            bottle.cap = None
+        self._put(sample)
+        if later:
+            standing[place] = later
+
+    def _forget(self, sample_id: str) -> None:
+        if sample_id in self._world.bottles:
+            self._world.remove(sample_id)
+            del self._world.bottles[sample_id]
 
     def _put(self, sample: Sample) -> None:
         if sample.at and self._world.find(sample.id) != (sample.at.station, sample.at.position):

@@ -7,6 +7,7 @@ from typing import Literal
 AlarmKind = Literal[
     "arm_fault",
     "store_fault",
+    "cell_unverified",
     "no_plan",
     "station_silent",
     "task_overdue",
@@ -46,13 +47,16 @@ ADVICE: dict[AlarmKind, str] = {
     "If a move was interrupted, say where the bottle is. Then start the cell.",
     "store_fault": "Free some space on the disk of the data folder, or mend it. "
     "If a move was interrupted, say where the bottle is. Then start the cell.",
+    "cell_unverified": "Compare the rack, the stations, the cap holders and the gripper with the "
+    "list. Put right what differs, and confirm it. Then start the cell.",
     "no_plan": "Put stations back in service, or take the bottles that are named out by hand.",
     "station_silent": "Check the station's power and its network or serial cable. "
     "Work goes on by itself once it answers.",
     "task_overdue": "Look at the station. If it is only slow, wait. If it has stopped, "
     "retry the task or take the bottle out by hand. Any task but capping can also be failed.",
     "task_failed": "Put right what the station reports, and retry the task. "
-    "Or take the bottle out by hand. Any task but capping can also be failed.",
+    "Or take the bottle out by hand. Any task but capping can also be failed. "
+    "If the station is empty, put it back in service once it is repaired.",
     "open_too_long": "If the cell is paused, start it or close the bottle. "
     "Consider whether the result can still be trusted.",
     "sample_failed": "Collect the bottle from its lane, and register it anew if need be.",
@@ -80,3 +84,5 @@ class Alarm:
     message: str
     raised_at: datetime
     acknowledged: bool = False
+    time: float = 0.0
+    """When it was raised, in cell time."""

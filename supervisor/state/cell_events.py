@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from supervisor.state.alarm import WARNINGS, Alarm, AlarmKind
+from supervisor.state.alarm import STATION_ALARMS, WARNINGS, Alarm, AlarmKind
 from supervisor.state.cell import CellState, StopCause
 from supervisor.state.event import Event, Stamp
 
@@ -14,7 +14,10 @@ MOST_WARNINGS = 200
 @dataclass(frozen=True)
 class CellStarted(Event):
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
-        return replace(state.without_alarms("", "arm_fault", "store_fault"), stopped_by=None)
+        state = state.without_alarms("", "arm_fault", "store_fault")
+        return replace(
+            state, stopped_by=None, winding_down=False, answer=None, returned_at=stamp.time
+        )
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class CellPaused(Event):
     cause: StopCause = "pause"
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
-        return replace(state, stopped_by=self.cause)
+        return replace(state, stopped_by=self.cause, winding_down=False)
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class CellStopped(Event):
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         move = replace(state.move, in_doubt=True) if state.move else None
-        return replace(state, stopped_by=self.cause, move=move)
+        return replace(state, stopped_by=self.cause, move=move, winding_down=False)
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class StationEnabled(Event):
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         others = {name: why for name, why in state.out_of_service.items() if name != self.station}
-        return replace(state, out_of_service=others)
+        return replace(state, out_of_service=others).with_back(self.station, stamp.time)
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,8 @@ class AlarmRaised(Event):
     message: str
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
-        alarm = Alarm(state.last_alarm + 1, self.kind, self.subject, self.message, stamp.at)
+        number = state.last_alarm + 1
+        alarm = Alarm(number, self.kind, self.subject, self.message, stamp.at, time=stamp.time)
         others = state.without_alarms(self.subject, self.kind).alarms
         too_old = [other for other in others if other.kind in WARNINGS][:-MOST_WARNINGS]
         kept = (other for other in others if other not in too_old)
@@ -76,7 +80,8 @@ class AlarmCleared(Event):
     subject: str = ""
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
-        return state.without_alarms(self.subject, self.kind)
+        state = state.without_alarms(self.subject, self.kind)
+        return state.with_back(self.subject, stamp.time) if self.kind in STATION_ALARMS else state
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ class LaneCollected(Event):
     samples: tuple[str, ...]
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        if state.answer and state.answer.sample.id in self.samples:
+            state = replace(state, answer=None)
         return with_fewer_in_lane(state, self.lane, len(self.samples))
 
 

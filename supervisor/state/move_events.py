@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from supervisor.state.cell import CellState, Found, Move, Phase
+from supervisor.state.cell import Answer, CellState, Found, Move, Phase
 from supervisor.state.event import Event, Stamp
 from supervisor.state.sample import Spot
 from supervisor.state.sample_events import arrived, left
@@ -68,11 +68,15 @@ class MoveResolved(Event):
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         move = state.move
         assert move
+        sample = state.samples[self.sample]
+        state = replace(state, answer=Answer(self.found, move, sample))
         if self.found == "gripper":
             return replace(state, move=replace(move, in_doubt=False, seen_in_gripper=True))
-        sample = state.samples[self.sample]
         if self.found == "target":
             sample = arrived(sample, move.target, stamp)
+            if move.phase == "release" or sample.is_open:
+                # It may have stood there, or has at least been open, ever since.
+                sample = replace(sample, ready_at=min(stamp.time, move.due))
         elif self.found == "source":
             sample = replace(
                 sample,

@@ -11,10 +11,11 @@ from supervisor.cell.course import Standing
 from supervisor.cell.steps import Steps, first_stage
 from supervisor.cell.tasks import CAP_TASKS
 from supervisor.cell.treatment import Treatment
+from supervisor.state.open_waits import LongWait
 from supervisor.state.windows import Window
 
 SampleState = Literal["registered", "loaded", "in_progress", "done", "failed", "cancelled"]
-Verdict = Literal["retry", "fail"]
+Verdict = Literal["retry", "fail", "stop", "finished", "elsewhere"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +53,8 @@ class Attempt:
     started: datetime
     ended: datetime | None = None
     failure: str | None = None
+    vouched: bool = False
+    """An operator, and not the station, has said that it finished."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +70,18 @@ class Work:
     """What the operator has decided about a task that failed or does not end."""
     timed: bool = False
     """On a shelf. It ends when it is due, and nothing is told or awaited."""
+    value: float | None = None
+    """With the verdict `finished`: what the operator has read from the station."""
+    fault_stays: bool = False
+    """The verdict is not an operator's, so it says nothing of the station's repair."""
+    seen_stopped: bool = False
+    """An operator has seen that the station, which does not answer, is not working."""
+    uncounted: float = 0.0
+    """Seconds that have passed since its start, and that cell time has left out."""
+
+    @property
+    def really_due(self) -> float:
+        return self.due - self.uncounted
 
     @property
     def can_be_given_up(self) -> bool:
@@ -114,6 +129,8 @@ class Sample:
     """Its uncapping has been tried, and has not ended."""
     served: bool = False
     """A task has ended since it came to its station."""
+    passing: bool = False
+    """It is to leave its station, and have the task that is due there at another."""
     opened_at: float = 0.0
     open_seconds: float = 0.0
     """From each end of uncapping to the end of recapping, summed, once it is closed again."""
@@ -121,6 +138,9 @@ class Sample:
     window: Window | None = None
     """Of its latest step, until the bottle has come to another station or begun another step."""
     past_windows: tuple[Window, ...] = ()
+    long_waits: tuple[LongWait, ...] = ()
+    results_lost: bool = False
+    """What became of it is not all stored: after a restore, or as its record is damaged."""
     ending: Ending | None = None
     ended_at: datetime | None = None
     trail: tuple[Visit, ...] = ()
@@ -156,7 +176,8 @@ class Sample:
 
     @property
     def has_sound_results(self) -> bool:
-        return all(m.valid for m in self.measurements) and not any(w.missed for w in self.windows)
+        marked = self.long_waits or self.results_lost or any(w.missed for w in self.windows)
+        return not marked and all(m.valid for m in self.measurements)
 
     @property
     def in_rack(self) -> bool:
@@ -184,5 +205,6 @@ class Sample:
     def standing(self, station: str) -> Standing:
         """As it stands at its own station, or as it would on arriving at another."""
         cap_at = self.cap.station if self.cap and not self.uncapping else None
-        served = self.served and self.at is not None and self.at.station == station
-        return Standing(station, self.todo, cap_at, self.uncapping, served)
+        here = self.at is not None and self.at.station == station
+        served, passing = self.served and here, self.passing and here
+        return Standing(station, self.todo, cap_at, self.uncapping, served, passing)

@@ -9,7 +9,7 @@ from supervisor.state.cell import CellState
 from supervisor.state.event import Event, Stamp
 from supervisor.state.lanes import with_one_more_in_lane
 from supervisor.state.sample import Ending, Measurement, Registration, Sample, Spot, Visit
-from supervisor.state.task_events import attempt_ended, time_open, without_window
+from supervisor.state.task_events import attempt_ended, time_open, wait_ended, without_window
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,13 @@ class BottleRemoved(Event):
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         sample = state.samples[self.sample]
         if sample.work and sample.at:
+            if not sample.work.timed and not sample.work.seen_stopped:
+                reason = f"{sample.at.station} may still be at work on {sample.id}"
+                state = state.with_unverified(sample.at.station, reason)
             state = state.without_alarms(sample.at.station, "task_overdue", "task_failed")
             sample = attempt_ended(sample, stamp, "taken out by hand")
         if sample.is_open and not sample.uncapping:
-            sample = replace(sample, open_seconds=time_open(sample, stamp))
+            sample = replace(sample, open_seconds=time_open(sample, stamp.time))
         sample = without_window(left(sample, stamp), stamp)
         sample = replace(sample, at=None, cap=None, uncapping=False, todo=())
         return state.with_sample(sample).without_alarms(sample.id, "open_too_long")
@@ -121,13 +124,13 @@ def promised(treatment: Treatment, registered_at: datetime, speed: float) -> dat
 
 def arrived(sample: Sample, spot: Spot, stamp: Stamp) -> Sample:
     trail = (*sample.trail, Visit(spot.station, spot.position, stamp.at))
-    return replace(
-        without_window(sample, stamp), at=spot, ready_at=stamp.time, trail=trail, served=False
-    )
+    sample = wait_ended(without_window(sample, stamp), stamp)
+    return replace(sample, at=spot, ready_at=stamp.time, trail=trail, served=False, passing=False)
 
 
 def left(sample: Sample, stamp: Stamp) -> Sample:
     """The last visit is closed, unless it already is."""
     visit = sample.trail[-1]
     trail = (*sample.trail[:-1], replace(visit, left=visit.left or stamp.at))
-    return replace(sample, trail=trail, window=sample.window and sample.window.ended(stamp.time))
+    window = sample.window and sample.window.ended(stamp.time)
+    return replace(wait_ended(sample, stamp), trail=trail, window=window)

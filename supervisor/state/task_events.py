@@ -33,7 +33,7 @@ class TaskStarted(Event):
             window = Window(self.task, self.seconds, self.longest, sample.ready_at)
             sample = replace(sample, window=window)
         sample = replace(
-            sample,
+            wait_ended(sample, stamp),
             work=work,
             cap=Spot(self.station, self.holder) if self.holder else sample.cap,
             uncapping=self.task == UNCAP,
@@ -48,20 +48,31 @@ class TaskEnded(Event):
     station: str
     task: str
     measurement: Measurement | None = None
+    unheard: float = 0.0
+    """For so many seconds it may have been over, with the supervisor down or the station silent."""
+    vouched: bool = False
+    """It is an operator who says so."""
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
+        ended = stamp.time - self.unheard
         sample = attempt_ended(state.samples[self.sample], stamp)
+        if self.vouched:
+            attempt = replace(sample.attempts[-1], failure=None, vouched=True)
+            sample = replace(sample, attempts=(*sample.attempts[:-1], attempt))
         sample = replace(
             sample,
+            ready_at=ended,
             todo=without_first(sample.todo, self.task),
             served=True,
             window=sample.window and replace(sample.window, task_ended=True),
             measurements=(*sample.measurements, *filter(None, [self.measurement])),
         )
         if self.task == UNCAP:
-            sample = replace(sample, uncapping=False, opened_at=stamp.time)
+            sample = replace(sample, uncapping=False, opened_at=ended)
         elif self.task == RECAP:
-            sample = replace(sample, cap=None, open_seconds=time_open(sample, stamp))
+            sample = replace(
+                wait_ended(sample, stamp), cap=None, open_seconds=time_open(sample, ended)
+            )
             state = state.without_alarms(sample.id, "open_too_long")
         return state.with_sample(sample).without_alarms(self.station, "task_overdue")
 
@@ -78,7 +89,13 @@ class TaskFailed(Event):
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         sample = state.samples[self.sample]
         assert sample.work
-        work = replace(sample.work, failure=self.failure)
+        work = sample.work
+        work = replace(
+            work,
+            failure=self.failure,
+            due=min(work.due, stamp.time + work.uncounted),
+            verdict=None if work.verdict == "stop" else work.verdict,
+        )
         sample = replace(
             attempt_ended(sample, stamp, self.failure), work=work, ready_at=sample.ready_at
         )
@@ -87,15 +104,20 @@ class TaskFailed(Event):
 
 @dataclass(frozen=True)
 class TaskJudged(Event):
-    """The operator has decided. It takes effect once the station has been reset."""
+    """The operator has decided. It takes effect once the station is known to have stopped."""
 
     sample: str
     verdict: Verdict
+    value: float | None = None
+    fault_stays: bool = False
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
         sample = state.samples[self.sample]
         assert sample.work
-        return state.with_sample(replace(sample, work=replace(sample.work, verdict=self.verdict)))
+        work = replace(
+            sample.work, verdict=self.verdict, value=self.value, fault_stays=self.fault_stays
+        )
+        return state.with_sample(replace(sample, work=work))
 
 
 @dataclass(frozen=True)
@@ -105,10 +127,15 @@ class TaskAbandoned(Event):
     sample: str
     station: str
     task: str
+    fault_stays: bool = False
 
     def apply(self, state: CellState, stamp: Stamp) -> CellState:
-        sample = attempt_ended(state.samples[self.sample], stamp, "did not end")
-        return state.with_sample(sample).without_alarms(self.station, "task_overdue", "task_failed")
+        sample = state.samples[self.sample]
+        assert sample.work
+        waits_since = min(stamp.time, sample.work.really_due)
+        sample = replace(attempt_ended(sample, stamp, "did not end"), ready_at=waits_since)
+        state = state.with_sample(sample).without_alarms(self.station, "task_overdue")
+        return state if self.fault_stays else state.without_alarms(self.station, "task_failed")
 
 
 @dataclass(frozen=True)
@@ -153,14 +180,13 @@ def without_window(sample: Sample, stamp: Stamp) -> Sample:
     return replace(sample, window=None, past_windows=(*sample.past_windows, window))
 
 
-def time_open(sample: Sample, stamp: Stamp) -> float:
-    """With its earlier open periods.
+def wait_ended(sample: Sample, stamp: Stamp) -> Sample:
+    return replace(sample, long_waits=tuple(w.ended(stamp.time) for w in sample.long_waits))
 
-    Cell time leaves out a power cut, during which the bottle has stood open all the same.
-    """
-    uncapped = max(a.ended for a in sample.attempts if a.task == UNCAP and a.ended)
-    period = max(stamp.time - sample.opened_at, (stamp.at - uncapped).total_seconds())
-    return sample.open_seconds + period
+
+def time_open(sample: Sample, until: float) -> float:
+    """With its earlier open periods."""
+    return sample.open_seconds + max(0.0, until - sample.opened_at)
 
 
 def attempt_ended(sample: Sample, stamp: Stamp, failure: str | None = None) -> Sample:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, func, select
 
-from supervisor.state.sample import Sample, SampleState
+from supervisor.state.sample import SampleState
 from supervisor.store import schema
-from supervisor.store.state import SAMPLE, searchable
+from supervisor.store.records import RECORDS, Record
+from supervisor.store.state import searchable
 
 _COLUMNS = schema.samples.c
 
@@ -28,25 +28,15 @@ class Search:
     newest_first: bool = False
 
 
-class Found(NamedTuple):
-    """Not parsed yet: that takes longer than finding it, and the caller chooses when."""
-
-    number: int
-    document: str
-
-    def sample(self) -> Sample:
-        return SAMPLE.validate_json(self.document)
-
-
-def find_samples(connection: Connection, search: Search, cursor: int, limit: int) -> list[Found]:
+def find_samples(connection: Connection, search: Search, cursor: int, limit: int) -> list[Record]:
     """`cursor` is the number of the last sample of the page before, or 0."""
     number = _COLUMNS.number
     order = number.desc() if search.newest_first else number.asc()
     page = select(number).where(*_conditions(search)).order_by(order).limit(limit)
     if cursor:
         page = page.where(number < cursor if search.newest_first else number > cursor)
-    query = select(number, _COLUMNS.document).where(number.in_(page)).order_by(order)
-    return [Found(*row) for row in connection.execute(query).all()]
+    query = RECORDS.where(number.in_(page)).order_by(order)
+    return [Record(*row) for row in connection.execute(query).all()]
 
 
 def _conditions(search: Search) -> Iterator[ColumnElement[bool]]:

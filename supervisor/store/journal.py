@@ -19,8 +19,10 @@ from supervisor.state.sample import Sample
 from supervisor.store import log
 from supervisor.store.clocks import Clocks
 from supervisor.store.database import Database
+from supervisor.store.dates import DateLead
 from supervisor.store.past_faults import as_faults, save_faults
-from supervisor.store.state import save_samples, save_state
+from supervisor.store.records import SAMPLE, must_load
+from supervisor.store.state import CELL, save_samples, save_state
 
 Decision = Callable[[CellState], Sequence[Event]]
 """Says what is to happen, given the state that it will happen to. It may raise a refusal."""
@@ -34,7 +36,9 @@ SHORTEST_WAIT = 0.001
 class Journal:
     """`state` is never ahead of the disk, except to say that the cell has stopped."""
 
-    def __init__(self, database: Database, clock: Clock, state: CellState) -> None:
+    def __init__(
+        self, database: Database, clock: Clock, state: CellState, date_lead: float = 0.0
+    ) -> None:
         self.database = database
         self.clock = clock
         self.state = state
@@ -46,6 +50,7 @@ class Journal:
         """Held around a client's change, so that the arm never queues behind more than one."""
         self.failing = False
         """The last commit did not reach the disk."""
+        self._date_lead = DateLead(clock, date_lead)
         self._unsaved: list[Entry] = []
         self._changed = asyncio.Event()
 
@@ -106,10 +111,12 @@ class Journal:
             for decide, actor in decisions:
                 try:
                     events = decide(state)
+                    after, applied = self._apply(state, events, actor)
+                    _must_load(state, after)
                 except RefusalError as refusal:
                     outcomes.append(refusal)
                     continue
-                state, applied = self._apply(state, events, actor)
+                state = after
                 entries += applied
                 outcomes.append(events)
             if entries:
@@ -118,14 +125,14 @@ class Journal:
 
     async def _save(self, state: CellState, entries: Sequence[Entry], also: Change | None) -> None:
         changed = _changed_samples(self.state, state)
-        clocks = Clocks.read(self.clock.now(), self.clock.speed)
+        clocks = Clocks.read(self.clock.now(), self.clock.speed, self._date_lead.seconds())
         unsaved = [*self._unsaved, *entries]
         standing = {alarm.id for alarm in state.alarms}
         over = as_faults((a for a in self.state.alarms if a.id not in standing), self.clock.wall())
 
         def write(connection: Connection) -> None:
             log.append(connection, unsaved)
-            save_samples(connection, changed)
+            save_samples(connection, changed, clocks.lead)
             save_state(connection, state, clocks)
             save_faults(connection, over)
             if also:
@@ -172,6 +179,16 @@ class Journal:
             for listener in self.listeners:
                 listener(entry)
         self.wake()
+
+
+def _must_load(before: CellState, after: CellState) -> None:
+    """What is committed is read at every start, so a value that would not load is refused."""
+    for sample in _changed_samples(before, after):
+        must_load(SAMPLE, sample, f"sample {sample.id!r}")
+    if after is not before:
+        # The alarms that stand have been checked, and may be hundreds.
+        new = tuple(alarm for alarm in after.alarms if alarm.id > before.last_alarm)
+        must_load(CELL, replace(after, samples={}, alarms=new), "the state of the cell")
 
 
 def _changed_samples(before: CellState, after: CellState) -> list[Sample]:

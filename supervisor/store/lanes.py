@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlalchemy import Connection, bindparam, func, select, update
 
 from supervisor.store import schema
-from supervisor.store.history import Found
+from supervisor.store.records import RECORDS, Record
 
 _COLUMNS = schema.samples.c
 
@@ -16,11 +16,11 @@ def ids_in_lane(connection: Connection, lane: int) -> list[str]:
     return list(connection.scalars(query))
 
 
-def last_in_lane(connection: Connection, lane: int, limit: int) -> list[Found]:
+def last_in_lane(connection: Connection, lane: int, limit: int) -> list[Record]:
     """In the order in which they came."""
-    query = select(_COLUMNS.number, _COLUMNS.document).where(_COLUMNS.in_lane == lane)
+    query = RECORDS.where(_COLUMNS.in_lane == lane)
     rows = connection.execute(query.order_by(_COLUMNS.dated.desc()).limit(limit)).all()
-    return [Found(*row) for row in reversed(rows)]
+    return [Record(*row) for row in reversed(rows)]
 
 
 def mark_collected(connection: Connection, ids: Sequence[str], at: datetime) -> None:

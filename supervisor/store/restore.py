@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -22,8 +22,10 @@ from supervisor.store.database import Database
 from supervisor.store.failures import failing_as
 from supervisor.store.folder import FILE_NAME, flush, make_private
 from supervisor.store.lock import sole_use
-from supervisor.store.state import load_cell_time, load_state, save_samples, save_state
+from supervisor.store.state import load_cell_time, load_clocks, load_state, save_samples, save_state
 from supervisor.store.upgrade import revision_of
+
+RESTORED = "A backup has been restored, and the cell may have changed since it was taken"
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +50,7 @@ def restore(backup: Path, folder: Path) -> Restored:
         ready = folder / "restored.partial"
         copy_database(backup, Path(scratch, FILE_NAME))
         with Database(Path(scratch)) as database:
-            state = database.write_now(_doubt_tasks)
+            state = database.write_now(_doubt_all)
             database.write_now(lambda connection: _mark(connection, backup))
         copy_database(database.path, ready)
         replaced = _set_aside(folder / FILE_NAME)
@@ -57,23 +59,27 @@ def restore(backup: Path, folder: Path) -> Restored:
     return Restored(state, replaced)
 
 
-def _doubt_tasks(connection: Connection) -> CellState:
-    """A task that ran then must not be started on whatever stands in its station now."""
+def _doubt_all(connection: Connection) -> CellState:
+    """Anything may have happened since. A task that ran then must not start on another bottle."""
     state = load_state(connection)
     stamp = Stamp(load_cell_time(connection, 1), datetime.now(UTC), log.COMMAND_LINE)
-    events: list[Event] = []
+    events: list[Event] = [AlarmRaised("cell_unverified", "", RESTORED)]
     for spot, sample in state.bottles.items():
-        if sample.work and not sample.work.timed and not sample.work.failure:
-            failure = "it was under way when the restored backup was taken"
+        if (work := sample.work) and not work.timed:
+            state = state.with_sample(
+                replace(sample, work=replace(work, verdict=None, seen_stopped=False))
+            )
+            failure = work.failure or "it was under way when the restored backup was taken"
             message = f"Nobody knows how {spot.station} ended its task on {sample.id}: {failure}"
-            events.append(TaskFailed(sample.id, spot.station, sample.work.task, failure))
+            events.append(TaskFailed(sample.id, spot.station, work.task, failure))
             events.append(AlarmRaised("task_failed", spot.station, message))
     for event in events:
         state = event.apply(state, stamp)
-    if events:
-        log.append(connection, [Entry(stamp, event) for event in events])
-        save_samples(connection, state.bottles.values())
-        save_state(connection, state, Clocks.read(stamp.time, 1))
+    state = replace(state, answer=None, withdraw_from=None, last_restored=state.last_sample)
+    log.append(connection, [Entry(stamp, event) for event in events])
+    save_samples(connection, state.bottles.values())
+    # The old reading stays, so that start-up counts the time since the backup.
+    save_state(connection, state, load_clocks(connection) or Clocks.read(stamp.time, 1))
     return state
 
 

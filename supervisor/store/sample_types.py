@@ -1,7 +1,9 @@
 """The treatment table."""
 
 from collections.abc import Sequence
+from itertools import islice
 
+from pydantic import ValidationError
 from sqlalchemy import Connection, bindparam, false, insert, select
 
 from supervisor.cell.treatment import Treatment
@@ -28,9 +30,9 @@ def find_type(connection: Connection, code: str) -> tuple[Treatment, bool]:
     """With whether it is retired."""
     table = schema.sample_types
     row = connection.execute(select(table).where(table.c.code == code)).first()
-    if row is None:
+    if row is None or (treatment := _read(row.document)) is None:
         raise NotFoundError(f"there is no sample type {code!r}")
-    return Treatment.model_validate_json(row.document), row.retired
+    return treatment, row.retired
 
 
 def retire_type(connection: Connection, code: str, actor: str) -> Treatment:
@@ -47,12 +49,21 @@ def list_types(
 ) -> list[tuple[Treatment, bool]]:
     """In order of code, each with whether it is retired."""
     table = schema.sample_types
-    rows = connection.execute(
-        select(table).where(table.c.code > after).order_by(table.c.code).limit(limit)
-    )
-    return [(Treatment.model_validate_json(row.document), row.retired) for row in rows]
+    with connection.execute(
+        select(table).where(table.c.code > after).order_by(table.c.code)
+    ) as rows:
+        readable = ((found, row.retired) for row in rows if (found := _read(row.document)))
+        return list(islice(readable, limit))
 
 
 def types_in_use(connection: Connection, codes: Sequence[str]) -> dict[str, Treatment]:
     documents = connection.scalars(_IN_USE, {"codes": codes})
-    return {t.code: t for t in map(Treatment.model_validate_json, documents)}
+    return {t.code: t for t in map(_read, documents) if t}
+
+
+def _read(document: str) -> Treatment | None:
+    """One that is damaged counts as missing, so that it can be imported anew."""
+    try:
+        return Treatment.model_validate_json(document)
+    except ValidationError:
+        return None

@@ -18,6 +18,7 @@ from supervisor.service import Supervisor
 from supervisor.simulation.simulated_operator import follow_loading
 from supervisor.state.decisions import cell as cell_actions
 from supervisor.state.decisions import samples as sample_actions
+from supervisor.state.decisions import verification
 from supervisor.state.sample import Registration
 from supervisor.store.database import FILE_NAME, Database
 from supervisor.store.startup import resume
@@ -167,6 +168,12 @@ class Rig:
     async def enable(self, station):
         await self.act(cell_actions.enable_station, cell=self.cell, station=station)
 
+    async def confirm_stopped(self, station):
+        await self.act(verification.confirm_stopped, cell=self.cell, station=station)
+
+    async def verify(self):
+        await self.act(verification.verify)
+
     async def resolve(self, found):
         await self.act(cell_actions.resolve, cell=self.cell, found=found)
 
@@ -182,7 +189,7 @@ class Rig:
 
     async def recover(self):
         """What an operator does with a cell that has stopped."""
-        if self.state.mode == "needs_operator":
+        if self.state.move and self.state.move.in_doubt:
             await self.resolve(self.look())
         await self.start()
 

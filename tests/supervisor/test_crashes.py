@@ -93,7 +93,7 @@ async def test_cooling_and_tasks_carry_on_from_where_they_are(tmp_path):
         await rig.restart(after=500)
         await rig.clock.sleep(1)
         assert rig.state.mode == "paused"
-        assert rig.state.samples["acid2"].todo == ("recap",)
+        assert rig.state.samples["acid2"].todo == ()
         assert rig.state.samples["cold1"].work.task == "cool"
         await rig.start()
         await rig.finish()

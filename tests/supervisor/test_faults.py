@@ -149,7 +149,7 @@ async def test_a_task_that_is_given_up_ends_its_sample_closed(tmp_path, fault):
 
 
 @in_virtual_time
-async def test_a_task_can_be_given_up_at_a_station_that_is_dead(tmp_path):
+async def test_a_task_can_be_given_up_at_a_station_that_is_dead_once_it_is_seen_to_stand(tmp_path):
     async with Rig(tmp_path) as rig:
         await rig.register("acid")
         await rig.start()
@@ -158,6 +158,9 @@ async def test_a_task_can_be_given_up_at_a_station_that_is_dead(tmp_path):
         rig.world.faults.unreachable("pump1")
         await rig.clock.sleep(1000)
         await rig.act(sample_actions.judge_task, sample_id="acid1", verdict="fail")
+        await rig.clock.sleep(1000)
+        assert rig.world.find("acid1") == ("pump1", 1)
+        await rig.confirm_stopped("pump1")
         await rig.finish()
         rig.assert_closed_at("acid1", "exit", 8)
 

@@ -3,22 +3,24 @@
 import asyncio
 from contextlib import suppress
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path
 from pydantic import Field
 
 from planner import Plan
 from supervisor.api.access import Operator, Service, Viewer
-from supervisor.api.bodies import Body, Number, Reason, StrictRoute
+from supervisor.api.bodies import Body, Key, Number, Reason, StrictRoute
 from supervisor.api.middleware.read_queue import Queued
 from supervisor.api.views.cell import CellView, cell_view
 from supervisor.api.views.plan import PlanView
 from supervisor.api.views.sample import summary
 from supervisor.api.views.snapshot import Snapshot
 from supervisor.files.plans import plan_document
+from supervisor.roles import Role
 from supervisor.state.cell import Found
 from supervisor.state.decisions import cell as actions
+from supervisor.state.decisions import verification
 from supervisor.store.journal import Decision
 
 router = APIRouter(tags=["cell"], route_class=StrictRoute)
@@ -37,6 +39,18 @@ class Resolution(Body):
 
 class Outage(Body):
     reason: Reason = Field(default="", examples=["new tubing"])
+
+
+class Verification(Body):
+    as_listed: Literal[True] = Field(
+        description="It holds just the bottles and caps of `GET /cell`"
+    )
+
+
+class Holder(Body):
+    holder: Key | None = Field(
+        default=None, description="By default the token's name", examples=["Night shift"]
+    )
 
 
 @router.get("/cell")
@@ -61,7 +75,7 @@ async def get_plan(supervisor: Service, _: Viewer) -> PlanView:
 
 @router.post("/cell/start")
 async def start(supervisor: Service, bearer: Operator) -> CellView:
-    """Let the arm move. Refused while a move is in doubt."""
+    """Let the arm move. Refused while a move is in doubt, or the cell is unverified or locked."""
     await supervisor.start(bearer.name)
     return cell_view(Snapshot(supervisor))
 
@@ -69,11 +83,37 @@ async def start(supervisor: Service, bearer: Operator) -> CellView:
 @router.post("/cell/pause")
 async def pause(supervisor: Service, bearer: Operator) -> CellView:
     """Stop after the move under way. Until it has ended the cell is `running` and `pausing`."""
-    await supervisor.journal.commit(actions.pause, bearer.name)
-    with suppress(TimeoutError):
-        at_rest = supervisor.journal.until(lambda _: not supervisor.executor.on_shift)
-        await asyncio.wait_for(at_rest, PATIENCE)
+    return await _come_to_rest(supervisor, actions.pause, bearer.name)
+
+
+@router.post("/cell/wind-down")
+async def wind_down(supervisor: Service, bearer: Operator) -> CellView:
+    """Finish and close the open bottles, then pause. Start calls it off.
+
+    A closed bottle is opened only if it stands in the way of an open one.
+    """
+    await supervisor.journal.commit(actions.wind_down, bearer.name)
     return cell_view(Snapshot(supervisor))
+
+
+@router.post("/cell/lock")
+async def lock(supervisor: Service, bearer: Operator, body: Holder | None = None) -> CellView:
+    """Pause, and let nobody start the cell until it is unlocked. This is no safety device."""
+    decide = partial(actions.lock, holder=(body and body.holder) or bearer.name)
+    return await _come_to_rest(supervisor, decide, bearer.name)
+
+
+@router.post("/cell/unlock")
+async def unlock(supervisor: Service, bearer: Operator) -> CellView:
+    """With the token that locked it, or an admin's. The cell stays paused."""
+    decide = partial(actions.unlock, token=bearer.name, is_admin=bearer.role.includes(Role.ADMIN))
+    return await _act(supervisor, decide, bearer.name)
+
+
+@router.post("/cell/verify")
+async def verify(body: Verification, supervisor: Service, bearer: Operator) -> CellView:
+    """After a restore: say that the cell is as listed, and that the arm is raised and clear."""
+    return await _act(supervisor, verification.verify, bearer.name)
 
 
 @router.post("/cell/halt")
@@ -85,7 +125,7 @@ async def halt(supervisor: Service, bearer: Operator) -> CellView:
 
 @router.post("/cell/resolve")
 async def resolve(body: Resolution, supervisor: Service, bearer: Operator) -> CellView:
-    """Say where the bottle of the interrupted move is. The cell is then paused."""
+    """Say where the bottle of the interrupted move is. Until Start, the answer can be changed."""
     decide = partial(actions.resolve, cell=supervisor.cell, found=body.found)
     return await _act(supervisor, decide, bearer.name)
 
@@ -102,8 +142,15 @@ async def disable_station(
 
 @router.post("/stations/{station}/enable")
 async def enable_station(station: Station, supervisor: Service, bearer: Operator) -> CellView:
-    """Put a station back in service."""
+    """Put a station back in service, or say that the fault of an empty one is repaired."""
     decide = partial(actions.enable_station, cell=supervisor.cell, station=station)
+    return await _act(supervisor, decide, bearer.name)
+
+
+@router.post("/stations/{station}/confirm-stopped")
+async def confirm_stopped(station: Station, supervisor: Service, bearer: Operator) -> CellView:
+    """Say that you have seen a station that does not answer stand still. The arm may reach in."""
+    decide = partial(verification.confirm_stopped, cell=supervisor.cell, station=station)
     return await _act(supervisor, decide, bearer.name)
 
 
@@ -111,6 +158,15 @@ async def enable_station(station: Station, supervisor: Service, bearer: Operator
 async def acknowledge_alarm(alarm: Number, supervisor: Service, bearer: Operator) -> CellView:
     """A warning goes. A fault stays listed until its cause has gone."""
     return await _act(supervisor, partial(actions.acknowledge, alarm_id=alarm), bearer.name)
+
+
+async def _come_to_rest(supervisor: Service, decide: Decision, actor: str) -> CellView:
+    """Not behind other clients' changes."""
+    await supervisor.journal.commit(decide, actor)
+    with suppress(TimeoutError):
+        at_rest = supervisor.journal.until(lambda _: not supervisor.executor.on_shift)
+        await asyncio.wait_for(at_rest, PATIENCE)
+    return cell_view(Snapshot(supervisor))
 
 
 async def _act(supervisor: Service, decide: Decision, actor: str) -> CellView:

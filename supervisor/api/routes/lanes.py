@@ -14,8 +14,8 @@ from supervisor.api.views.lanes import LaneView, lane_views
 from supervisor.errors import NotFoundError
 from supervisor.state.lanes import LaneCollected
 from supervisor.state.sample import SampleState
-from supervisor.store.history import Found
 from supervisor.store.lanes import ids_in_lane, last_in_lane, mark_collected
+from supervisor.store.records import Record
 
 router = APIRouter(tags=["cell"], route_class=StrictRoute)
 MOST_LISTED = 100
@@ -82,7 +82,7 @@ async def collect_lane(
     return Collected(collected=len(ids))
 
 
-def _bottle(found: Found) -> LaneBottle:
+def _bottle(found: Record) -> LaneBottle:
     sample = found.sample()
     return LaneBottle(
         id=sample.id,

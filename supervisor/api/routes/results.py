@@ -12,7 +12,8 @@ from supervisor.api.middleware.read_queue import Queued, ReadQueue
 from supervisor.api.views.downloads import CsvFile, XlsxFile, saved_as
 from supervisor.api.views.result_tables import ATTEMPTS, RESULTS, TRAIL, Table
 from supervisor.api.views.result_workbook import ResultWorkbook
-from supervisor.store.history import Found, find_samples
+from supervisor.store.history import find_samples
+from supervisor.store.records import Record
 
 router = APIRouter(tags=["results"], default_response_class=CsvFile)
 Asked = Annotated[SampleFilter, Query()]
@@ -65,7 +66,7 @@ async def _export(
 ) -> CsvFile:
     cell = supervisor.cell
 
-    async def lines(page: list[Found]) -> AsyncIterator[str]:
+    async def lines(page: list[Record]) -> AsyncIterator[str]:
         yield table.heading
         while page:
             yield "".join(
@@ -77,6 +78,6 @@ async def _export(
     return CsvFile(lines(await _page_after(supervisor, asked, 0)), headers=saved_as(table.name))
 
 
-async def _page_after(supervisor: Service, asked: SampleFilter, cursor: int) -> list[Found]:
+async def _page_after(supervisor: Service, asked: SampleFilter, cursor: int) -> list[Record]:
     search = asked.search(supervisor.cell.lab)
     return await supervisor.database.browse(lambda c: find_samples(c, search, cursor, PAGE))

@@ -14,7 +14,7 @@ from supervisor.api.middleware.read_queue import Queued
 from supervisor.api.views.sample import SampleView, view
 from supervisor.api.views.snapshot import Snapshot
 from supervisor.errors import NotFoundError
-from supervisor.state.decisions import registration
+from supervisor.state.decisions import registration, tasks, verification
 from supervisor.state.decisions import samples as actions
 from supervisor.state.event import Event
 from supervisor.state.sample import Sample
@@ -32,6 +32,16 @@ class Position(Body):
 
 class Cancellation(Body):
     reason: Reason = Field(default="", examples=["sampled twice"])
+
+
+class Reading(Body):
+    value: float | None = Field(
+        default=None,
+        strict=True,
+        allow_inf_nan=False,
+        description="What the station shows. A measurement without it is marked invalid",
+        examples=[1.204],
+    )
 
 
 class NewUrgency(Body):
@@ -102,9 +112,37 @@ async def retry_task(sample_id: Id, supervisor: Service, bearer: Operator) -> Sa
 
 @router.post("/samples/{id:path}/fail")
 async def fail_task(sample_id: Id, supervisor: Service, bearer: Operator) -> SampleView:
-    """Give up its failed or overdue pumping or measurement. It is closed and taken to its lane."""
+    """Give up its task. Once the station has stopped, it is closed and taken to its lane."""
     action = partial(actions.judge_task, verdict="fail")
     return await act_on(supervisor, sample_id, action, bearer.name)
+
+
+@router.post("/samples/{id:path}/stop")
+async def stop_task(sample_id: Id, supervisor: Service, bearer: Operator) -> SampleView:
+    """Tell its station to stop. The task has then failed, and the bottle stays there."""
+    return await act_on(supervisor, sample_id, tasks.stop, bearer.name)
+
+
+@router.post("/samples/{id:path}/elsewhere")
+async def repeat_elsewhere(sample_id: Id, supervisor: Service, bearer: Operator) -> SampleView:
+    """Repeat its failed or overdue task at another station. This one goes out of service."""
+    action = partial(tasks.repeat_elsewhere, cell=supervisor.cell)
+    return await act_on(supervisor, sample_id, action, bearer.name)
+
+
+@router.post("/samples/{id:path}/task-finished")
+async def task_finished(
+    sample_id: Id, supervisor: Service, bearer: Operator, body: Reading | None = None
+) -> SampleView:
+    """Say that its task did finish, although the station has not reported that."""
+    action = partial(tasks.call_finished, cell=supervisor.cell, value=body.value if body else None)
+    return await act_on(supervisor, sample_id, action, bearer.name)
+
+
+@router.post("/samples/{id:path}/already-finished")
+async def already_finished(sample_id: Id, supervisor: Service, bearer: Operator) -> SampleView:
+    """After a restore: it had finished since the backup. It ends `done`, with no new results."""
+    return await act_on(supervisor, sample_id, verification.already_finished, bearer.name)
 
 
 async def find(supervisor: Service, sample_id: str) -> Sample:

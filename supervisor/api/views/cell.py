@@ -11,7 +11,11 @@ from supervisor.api.views.snapshot import Snapshot
 from supervisor.cell.stations import Decapper, Machine, Role, SizedStation, Station
 from supervisor.cell.tasks import Task
 from supervisor.state.alarm import ADVICE, WARNINGS, Alarm, AlarmKind
-from supervisor.state.cell import Found, Mode, Move, Phase, StopCause
+from supervisor.state.allowed import CELL, STATION, offered
+from supervisor.state.cell import Found, Lock, Mode, Move, Phase, StopCause
+from supervisor.state.conditions import OfStation
+from supervisor.state.restored import may_be_further_on
+from supervisor.state.sample import Sample
 
 
 class MoveView(BaseModel):
@@ -22,6 +26,22 @@ class MoveView(BaseModel):
     to_position: int
     phase: Phase
     likely: Found = Field(description="Where the bottle most likely is. Look before you answer.")
+    type: str
+    name: str = Field(description="Of the sample's type")
+    matrix: str
+    volume: int
+    open: bool
+
+
+class Answered(MoveView):
+    found: Found
+
+
+class Unverified(BaseModel):
+    reason: str
+    may_be_further_on: list[str] = Field(
+        description="Bottles that may have had tasks since the backup even if they stand as listed"
+    )
 
 
 class ArmView(BaseModel):
@@ -43,6 +63,8 @@ class StationView(BaseModel):
     volumes: list[int] = Field(description="On the rack and a shelf, in ml, by position")
     matrices: list[str]
     caps: list[str | None] = Field(description="On a decapper, whose cap is in each holder")
+    unverified: str | None = Field(description="Why it may be at work, unknown to the supervisor")
+    allows: list[str] = Field(description="The actions that it allows now, named as their routes")
 
 
 class TaskView(BaseModel):
@@ -81,6 +103,10 @@ class CellView(BaseModel):
     pausing: bool = Field(description="Still `running`, but only to the end of the move under way")
     stopped_by: StopCause | None
     interrupted: MoveView | None = Field(description="The move in doubt")
+    answered: Answered | None = Field(description="The answer that can still be corrected")
+    unverified: Unverified | None = Field(description="Until an operator has checked the cell")
+    winding_down: bool
+    lock: Lock | None
     simulated: bool
     speed: float = Field(description="Seconds of cell time to each real second")
     now: datetime
@@ -94,6 +120,7 @@ class CellView(BaseModel):
     waiting: int = Field(description="How many samples are registered and not loaded")
     to_load: list[Loading] = Field(description="What to put in the rack now, the first first")
     alarms: list[AlarmView]
+    allows: list[str] = Field(description="The actions that it allows now, named as their routes")
 
 
 def cell_view(snapshot: Snapshot, bottles: list[SampleSummary] | None = None) -> CellView:
@@ -101,14 +128,23 @@ def cell_view(snapshot: Snapshot, bottles: list[SampleSummary] | None = None) ->
     supervisor, state, forecast = snapshot.supervisor, snapshot.state, snapshot.recent_forecast
     gentle = state.mode == "paused" and state.stopped_by in ("pause", "store_fault")
     pausing = gentle and snapshot.on_shift
-    move = _move(state.move) if state.move else None
+    move = _move(state.move, state.samples[state.move.sample]) if state.move else None
+    interrupted = move if state.move and state.move.in_doubt else None
+    allows, answer = offered(CELL, state), state.answer
+    answered = None
+    if answer and not interrupted and "resolve" in allows:
+        answered = Answered(**vars(_move(answer.move, answer.sample)), found=answer.found)
     has_work = bool(supervisor.agenda.legs)
     return CellView(
         name=snapshot.cell.name,
         state="running" if pausing else state.mode,
         pausing=pausing,
         stopped_by=state.stopped_by,
-        interrupted=move if state.mode == "needs_operator" else None,
+        interrupted=interrupted,
+        answered=answered,
+        unverified=_unverified(snapshot),
+        winding_down=state.winding_down,
+        lock=state.lock,
         simulated=supervisor.hardware.simulated,
         speed=supervisor.clock.speed,
         now=snapshot.wall,
@@ -127,10 +163,19 @@ def cell_view(snapshot: Snapshot, bottles: list[SampleSummary] | None = None) ->
         waiting=len(state.samples) - len(state.bottles),
         to_load=[_loading(name, position, snapshot) for name, position in snapshot.to_load.items()],
         alarms=[_alarm(alarm) for alarm in state.alarms],
+        allows=allows,
     )
 
 
-def _move(move: Move) -> MoveView:
+def _unverified(snapshot: Snapshot) -> Unverified | None:
+    cell, state = snapshot.cell, snapshot.state
+    if state.unverified is None:
+        return None
+    unsure = [s.id for s in state.bottles.values() if may_be_further_on(cell, state, s)]
+    return Unverified(reason=state.unverified, may_be_further_on=unsure)
+
+
+def _move(move: Move, sample: Sample) -> MoveView:
     return MoveView(
         sample=move.sample,
         source=move.source.station,
@@ -139,6 +184,11 @@ def _move(move: Move) -> MoveView:
         to_position=move.target.position,
         phase=move.phase,
         likely=move.likely,
+        type=sample.treatment.code,
+        name=sample.treatment.name,
+        matrix=sample.treatment.matrix,
+        volume=sample.treatment.volume,
+        open=sample.is_open,
     )
 
 
@@ -167,6 +217,8 @@ def _station(station: Station, snapshot: Snapshot) -> StationView:
         volumes=list(station.volume_at.values()) if isinstance(station, SizedStation) else [],
         matrices=list(station.matrices) if isinstance(station, Machine) else [],
         caps=[caps.get(holder) for holder in holders],
+        unverified=state.unverified_stations.get(name),
+        allows=offered(STATION, OfStation(state, name, snapshot.cell)),
     )
 
 

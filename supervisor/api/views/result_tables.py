@@ -94,6 +94,8 @@ def _results(sample: Sample, cell: Cell) -> Iterator[_Result]:
         yield _Result("open_time", found.open_seconds or None, "s")
     for window in found.missed_windows:
         yield _Result(f"missed_window:{window.task}", window.seconds, "s")
+    for wait in found.long_open_waits:
+        yield _Result(f"long_open_wait:{wait.station}", wait.seconds, "s")
     yield _Result("lane", found.lane)
 
 
@@ -110,6 +112,8 @@ def _missing(sample: Sample, settled: bool) -> str:
     """A word, because importers read an empty cell as 0."""
     if not settled:
         return "PENDING"
+    if sample.results_lost and not sample.ending:
+        return "UNKNOWN"
     return "CANCELLED" if sample.ending and sample.ending.state == "cancelled" else "FAILED"
 
 

@@ -8,6 +8,8 @@ from supervisor.api.views.released import ReleasedResults, released_results
 from supervisor.api.views.snapshot import Snapshot
 from supervisor.cell.steps import Step
 from supervisor.cell.treatment import Treatment
+from supervisor.state.allowed import SAMPLE, offered
+from supervisor.state.conditions import OfSample
 from supervisor.state.sample import Attempt, Measurement, Sample, SampleState, Visit
 
 
@@ -17,11 +19,19 @@ class MissedWindow(BaseModel):
     longest: int
 
 
+class LongOpenWait(BaseModel):
+    station: str
+    seconds: float | None = Field(description="Null while it goes on")
+    limit: int
+
+
 class Results(ReleasedResults):
     measurements: tuple[Measurement, ...] = Field(
         description="In the order in which they were made. `value` is null unless `valid`"
     )
     missed_windows: list[MissedWindow] = Field(description="Steps that it was picked up from late")
+    long_open_waits: list[LongOpenWait] = Field(description="Each time that it stood open too long")
+    lost: bool = Field(description="Not all are stored: it ended after a backup that was restored")
     lane: int | None = Field(description="The exit lane that it has reached")
     open_seconds: float | None = Field(description="From uncapped to recapped, once it is closed")
     handover_seconds: float | None = Field(description="Its longest open wait between two tasks")
@@ -52,6 +62,7 @@ class SampleSummary(BaseModel):
     due: datetime | None = Field(description="As registered, or by its type's `response_s`")
     late: bool = Field(description="It has ended, or is expected to end, after `due`")
     reason: str | None = Field(description="Why it has failed or is cancelled, or will be")
+    allows: list[str] = Field(description="The actions that it allows now, named as their routes")
 
 
 class Run(BaseModel):
@@ -105,6 +116,7 @@ def summary(sample: Sample, snapshot: Snapshot) -> SampleSummary:
         expected_end=expected_end,
         due=sample.due,
         late=sample.is_late(expected_end or snapshot.wall),
+        allows=offered(SAMPLE, OfSample(snapshot.state, sample, snapshot.cell)),
         reason=sample.ending.reason if sample.ending else None,
     )
 
@@ -153,8 +165,19 @@ def results(sample: Sample) -> Results:
             for window in sample.windows
             if window.missed
         ],
+        long_open_waits=[
+            LongOpenWait(
+                station=wait.station,
+                seconds=None if wait.until is None else round(wait.until - wait.since, 1),
+                limit=wait.limit,
+            )
+            for wait in sample.long_waits
+        ],
+        lost=sample.results_lost,
         lane=sample.at.position if at_exit and sample.at else None,
-        open_seconds=None if sample.is_open else round(sample.open_seconds, 1),
+        open_seconds=None
+        if sample.is_open or sample.results_lost
+        else round(sample.open_seconds, 1),
         handover_seconds=sample.longest_handover and round(sample.longest_handover, 1),
         simulated=sample.simulated,
     )

@@ -73,6 +73,8 @@ class Snapshot:
             if self.state.move.in_doubt:
                 return "its move was interrupted: the operator must say where it is"
             return None if self.on_shift else "the cell is paused"
+        if sample.work and sample.work.verdict and sample.at:
+            return f"{sample.at.station} has yet to confirm that it has stopped"
         if reason := self.hold(sample):
             return reason
         if sample.at:

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from supervisor.cell.config import Cell
 from supervisor.cell.treatment import Treatment
 from supervisor.errors import ConflictError, Flaw, InputError
+from supervisor.state.allowed import SAMPLE, require, sample_case
 from supervisor.state.cell import CellState
+from supervisor.state.conditions import OfSample
 from supervisor.state.correction_events import (
     CancelUndone,
     SampleRerun,
@@ -13,24 +15,21 @@ from supervisor.state.correction_events import (
     TreatmentChanged,
 )
 from supervisor.state.decisions.registration import must_have_room, to_place
-from supervisor.state.decisions.samples import active
 from supervisor.state.event import Event
 from supervisor.state.sample import Sample, Spot
 from supervisor.state.sample_events import BottleRemoved, SampleLoaded
 
-MOST_RUNS = 100
-
 
 def unload(state: CellState, sample_id: str) -> list[Event]:
     """Saying it twice changes nothing."""
-    sample = active(state, sample_id)
-    if sample.has_ended:
-        return [BottleRemoved(sample_id)]
-    return [SampleUnloaded(sample_id)] if _waiting(state, sample_id).at else []
+    if not require(SAMPLE["unload"], case := sample_case(state, sample_id)):
+        return []
+    return [BottleRemoved(sample_id) if case.sample.has_ended else SampleUnloaded(sample_id)]
 
 
 def change_position(state: CellState, cell: Cell, sample_id: str, position: int) -> list[Event]:
-    sample = _waiting(state, sample_id)
+    require(SAMPLE["position"], case := sample_case(state, sample_id))
+    sample = case.sample
     if sample.at == Spot(cell.rack.name, position):
         return []
     loaded = SampleLoaded(sample_id, to_place(state, cell, sample, position))
@@ -38,7 +37,8 @@ def change_position(state: CellState, cell: Cell, sample_id: str, position: int)
 
 
 def change_type(state: CellState, cell: Cell, sample_id: str, treatment: Treatment) -> list[Event]:
-    sample = _waiting(state, sample_id)
+    require(SAMPLE["type"], case := sample_case(state, sample_id))
+    sample = case.sample
     _must_fit(cell, treatment)
     if flaw := _misplaced(cell, sample, treatment):
         raise ConflictError(f"the type of {sample_id} was not changed", [flaw])
@@ -66,12 +66,8 @@ def waiting_samples(
 
 def undo_cancel(state: CellState, cell: Cell, sample: Sample, *, simulated: bool) -> list[Event]:
     """Saying it twice changes nothing."""
-    if sample.is_waiting:
+    if not require(SAMPLE["uncancel"], OfSample(state, sample)):
         return []
-    if sample.state != "cancelled" or len(sample.trail) > 1:
-        raise ConflictError(
-            f"{sample.id} was not cancelled before the arm had it: run it again once it has ended"
-        )
     if sample.simulated != simulated:
         raise ConflictError(f"{sample.id} was registered on other hardware: run it again instead")
     _must_fit(cell, sample.treatment)
@@ -83,10 +79,7 @@ def rerun(
     state: CellState, cell: Cell, sample: Sample, treatment: Treatment, *, simulated: bool
 ) -> list[Event]:
     """A cancelled bottle that is still in the rack stays loaded."""
-    if not sample.has_ended:
-        raise ConflictError(f"{sample.id} has not ended")
-    if len(sample.runs) + 1 >= MOST_RUNS:
-        raise ConflictError(f"{sample.id} has had {MOST_RUNS} runs: register it under a new id")
+    require(SAMPLE["rerun"], OfSample(state, sample))
     _must_fit(cell, treatment)
     must_have_room(state, 1)
     again = SampleRerun(sample.id, treatment, simulated, sample)
@@ -95,14 +88,6 @@ def rerun(
     if flaw := _misplaced(cell, sample, treatment):
         raise ConflictError(f"{sample.id} was not registered again", [flaw])
     return [again, SampleLoaded(sample.id, sample.at)]
-
-
-def _waiting(state: CellState, sample_id: str) -> Sample:
-    sample = active(state, sample_id)
-    if not sample.is_waiting:
-        cause = f"is {sample.state}" if sample.has_ended else "has been taken by the arm"
-        raise ConflictError(f"{sample_id} {cause}")
-    return sample
 
 
 def _must_fit(cell: Cell, treatment: Treatment) -> None:

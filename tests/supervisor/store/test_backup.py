@@ -53,6 +53,7 @@ async def test_a_backup_from_the_middle_of_a_run_carries_on_once_restored(tmp_pa
         await rig.boot()
         assert not rig.state.running
         await rig.act(judge_task, sample_id=sample, verdict="retry")
+        await rig.verify()
         await rig.recover()
         await rig.finish()
         await rig.assert_done()
@@ -67,6 +68,7 @@ async def test_a_restored_backup_starts_no_task_that_was_under_way_then(tmp_path
         backup = back_up(rig.database.path, tmp_path / "backups")
     restore(backup, tmp_path / "now")
     async with Rig(tmp_path / "now") as rig:
+        await rig.verify()
         await rig.start()
         await rig.clock.sleep(1000)
         assert rig.world.log == []
