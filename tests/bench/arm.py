@@ -29,32 +29,34 @@ async def costs(settings, baud, latency_ms, moves):
     chance = random.Random(0)
     with tempfile.TemporaryDirectory() as folder:
         async with rig(Path(folder), speed=1, arm=arm, baud=baud, latency_ms=latency_ms) as cell:
-            servos, console = cell.emulator.servos, cell.emulator.console
+            servos, console, fingers = cell.emulator.servos, cell.emulator.console, 0
 
-            def choose_length(line):
+            def note(line):
+                nonlocal fingers
+                fingers += SETTLE_SECONDS * line.startswith(("OPEN", "CLOSE"))
                 stroke = line.endswith(",S")
                 servos.short_seconds = chance.uniform(*(0.792, 0.808) if stroke else (0.8, 1.5))
 
-            console.entered = choose_length
+            console.entered = note
             await cell.arm.connect()
             await cell.arm.approach(place("rack", 14))
             for number in range(moves):
                 source, target = place("rack", 1 + number % 3), place("rack", 7 + number % 3)
                 cell.world.remove(1)
                 cell.world.load(source.position, 1)
-                began = time.monotonic() - servos.seconds_moved
+                began = time.monotonic() - servos.seconds_moved - fingers
                 await move(cell.arm, source, target)
-                yield time.monotonic() - servos.seconds_moved - began - 2 * SETTLE_SECONDS
+                yield time.monotonic() - servos.seconds_moved - fingers - began
 
 
 async def row(name, settings, baud, latency_ms, moves):
     seconds = [cost async for cost in costs(settings, baud, latency_ms, moves)]
-    mean, worst = statistics.mean(seconds), max(seconds)
-    return f"{baud:6} {latency_ms:7} ms  {name:9} {mean:5.2f} s {worst:5.2f} s"
+    each = " ".join(f"{cost:.2f}" for cost in seconds)
+    return f"{baud:6} {latency_ms:7} ms  {name:9} {statistics.mean(seconds):5.2f} s  {each}"
 
 
 async def main(moves):
-    print("  baud    latency  settings     mean   worst")
+    print("  baud    latency  settings     mean  each move")
     for baud, latency_ms in LINES:
         both = {"default": {}, "trial's": TRIED}.items()
         rows = await asyncio.gather(*(row(*each, baud, latency_ms, moves) for each in both))
