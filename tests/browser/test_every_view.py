@@ -19,7 +19,8 @@ LABS = ("sicp", "water")
 ROWS = 6
 SEEDS = int(os.environ.get("A465_SEEDS", "1"))
 """With as many seeds as there are scanners, every control meets every scanner."""
-LOADING = re.compile(r"/samples/.+/(offer|load)$")
+HARMLESS = re.compile(r"/samples/.+/(offer|load)$|\?preview=true$")
+"""Loading, and the upload with which the tour opens a preview."""
 
 # A list has many controls that are alike. One of each sort stands for the rest.
 CONTROLS = """(within) => {
@@ -90,7 +91,7 @@ def test_a_scan_does_nothing_but_load_or_search_whatever_has_the_focus(page, lab
     page.evaluate(WATCH_CONTROLS)
 
     def note(request):
-        if request.method != "GET" and not LOADING.search(request.url):
+        if request.method != "GET" and not HARMLESS.search(request.url):
             changes.append(request.url)
 
     page.on("request", note)

@@ -37,9 +37,7 @@ STOPS = {
     "cell": Stop("#cell", ".lane.good", within="#console"),
     "station": Stop("#cell", ".panel form", (".machines h2 button",), within=PANEL),
     "sample": Stop("#cell", ".panel table", (A_BOTTLE,), within=PANEL),
-    "position": Stop(
-        "#cell", ".panel .offered", (A_BOTTLE, f"{ACTION}:nth-child(3)"), within=PANEL
-    ),
+    "position": Stop("#cell", ".panel .slot", (A_BOTTLE, f"{ACTION}:nth-child(3)"), within=PANEL),
     "type": Stop("#cell", ".panel .picker li", (A_BOTTLE, f"{ACTION}:nth-child(4)"), within=PANEL),
     "question": Stop("#cell", QUESTION, (A_BOTTLE, ACTION), within=QUESTION),
     "settings": Stop("#cell", ".panel .choice", (".me",), within=PANEL),
