@@ -7,7 +7,9 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 from urllib.parse import quote
 
@@ -85,7 +87,8 @@ class Visitor:
                 if arrived == len(flows) and not unfinished:
                     break
                 await asyncio.sleep(LOOK_SECONDS)
-        self._sum_up((await self.ask("GET", "/samples?limit=1000"))["items"], elapsed)
+        samples = (await self.ask("GET", "/samples?limit=1000"))["items"]
+        self._sum_up(samples, elapsed, cell["speed"])
 
     async def _bring(self, codes: Sequence[str], elapsed: float, *, first: bool) -> None:
         samples = [{"id": self.day.prefix + code, "type": code} for code in codes]
@@ -107,13 +110,15 @@ class Visitor:
                 # A refusal means that somebody at the console was quicker.
                 await self.api.post(f"/samples/{quote(wanted['sample'])}/load", json=body)
 
-    def _sum_up(self, samples: Sequence[Any], elapsed: float) -> None:
+    def _sum_up(self, samples: Sequence[Any], elapsed: float, speed: float) -> None:
         valid = sum(m["valid"] for s in samples for m in s["results"]["measurements"])
         table = Table(escape(f"{self.day.name}, simulated"), "", box=None)
         table.add_row(
             "Samples done", f"{sum(s['state'] == 'done' for s in samples)} of {len(samples)}"
         )
         table.add_row("Time in the cell", f"{_hours(elapsed)} ({elapsed:.0f} s)")
+        mean = speed * fmean(_turnaround(s) for s in samples if s["ended_at"])
+        table.add_row("Mean turnaround", f"{_hours(mean)} ({mean:.0f} s)")
         table.add_row("Moves", str(sum(len(s["trail"][1:]) for s in samples)))
         table.add_row("Valid measurements", str(valid))
         self.console.print()
@@ -174,6 +179,12 @@ def _usual_port_or_any() -> int:
     except OSError:
         return 0
     return Settings.port
+
+
+def _turnaround(sample: Any) -> float:
+    """In wall time."""
+    registered, ended = (datetime.fromisoformat(sample[k]) for k in ("registered_at", "ended_at"))
+    return (ended - registered).total_seconds()
 
 
 def _hours(seconds: float) -> str:

@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from planner import PlanError, ProblemError
-from supervisor.cli import backups, hardware, planning, service, simulate, tokens
+from supervisor.cli import backups, hardware, planning, service, simulate, times, tokens
 from supervisor.errors import RefusalError
 
 
@@ -32,7 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for commands in (service, planning, simulate, hardware, backups):
+for commands in (service, planning, simulate, hardware, backups, times):
     app.add_typer(commands.app)
 app.add_typer(tokens.app, name="token", rich_help_panel=service.KEEP)
 

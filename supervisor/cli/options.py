@@ -11,10 +11,11 @@ import typer
 from planner import Goal, GreedyOrder, Method, Options, Timing, Urgency
 
 if TYPE_CHECKING:
-    from supervisor.cell.config import Planning
+    from supervisor.cell.config import Cell, Planning
 
 A_DAY = 86_400
 A_MONTH = 31 * A_DAY
+SIMULATED_ROUND = 2.0
 LAST_SEED = 2**31 - 1
 FROM_THE_CELL = "the cell file's; SICP: {}"
 
@@ -69,12 +70,24 @@ def planning_options(
     **given: Any,
 ) -> Options:
     """The cell's own options, but for those that were given on the command line."""
-    for name, text in (("max_open_wait", max_open_wait), ("max_handover", max_handover)):
+    planning = _with_limits(planning, max_open_wait=max_open_wait, max_handover=max_handover)
+    changes = {name: value for name, value in given.items() if value is not None}
+    return replace(planning.options, **changes)
+
+
+def with_planning(cell: "Cell", goal: Goal | None, max_handover: str | None) -> "Cell":
+    """As if its file said what was given on the command line."""
+    planning = _with_limits(cell.planning, max_handover=max_handover)
+    planning = planning.model_copy(update={"goal": goal or planning.goal})
+    return cell.model_copy(update={"planning": planning})
+
+
+def _with_limits(planning: "Planning", **limits: str | None) -> "Planning":
+    for name, text in limits.items():
         if text is not None:
             limit = wait_limit(f"--{name.replace('_', '-')}", text)
             planning = planning.model_copy(update={name: "none" if limit is None else limit})
-    changes = {name: value for name, value in given.items() if value is not None}
-    return replace(planning.options, **changes)
+    return planning
 
 
 ConfigOption = Annotated[

@@ -1,5 +1,6 @@
 """Commands that plan a file, with no cell running."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -7,9 +8,12 @@ import typer
 
 from planner import Goal, GreedyOrder, Timing
 from supervisor.cli.options import (
+    SIMULATED_ROUND,
     TIMING_HELP,
+    ArrivalsOption,
     ConfigOption,
     GoalOption,
+    IntervalOption,
     JsonOption,
     MaxHandoverOption,
     MaxOpenWaitOption,
@@ -19,6 +23,7 @@ from supervisor.cli.options import (
     SeedOption,
     TimingOption,
     UrgencyOption,
+    arrival_times,
     planning_options,
     wait_limit,
 )
@@ -165,7 +170,13 @@ def check(
 
 @app.command(rich_help_panel=PANEL, epilog="Try: a465 compare example:nine --gantt charts")
 def compare(
-    file: ProblemArgument,
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="A file as for `a465 plan`, or a treatment table for each flow of a day.",
+        ),
+    ],
     order: OrderOption = GreedyOrder.GIVEN,
     timing: TimingOption = Timing.TRAVEL,
     urgency: UrgencyOption = None,
@@ -178,26 +189,56 @@ def compare(
     gantt: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also draw each plan, as DIR/METHOD.svg.")
     ] = None,
+    interval: IntervalOption = None,
+    arrivals: ArrivalsOption = None,
+    against: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Also carry the day out in this cell. May be repeated."),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Plan a flow with every method, and set the results side by side.
 
     Each has --seconds to itself. Use --config to ask what another pump would bring.
+
+    With several files, arrival times or --against, the day is carried out as by `a465 simulate`:
+    by the legacy rule, and by auto for each goal, in rounds of 2 s unless --seconds says otherwise.
     """
     from supervisor.cell.file import load_cell
     from supervisor.cli.comparison import compare_methods
-    from supervisor.files.general_problems import read_problem
+    from supervisor.files.general_problems import read_problem, read_table_file
 
     cell = load_cell(config)
-    options = planning_options(
-        cell.planning,
-        max_open_wait,
-        max_handover,
-        goal=goal or cell.planning.goal or Goal.MAKESPAN,
+    chosen = partial(
+        planning_options,
+        max_open_wait=max_open_wait,
+        max_handover=max_handover,
         order=order,
         timing=timing,
         urgency=urgency,
-        seconds=seconds,
         seed=seed,
     )
-    compare_methods(short_name(file), read_problem(file, cell), options, gantt, as_json)
+    if len(files) == 1 and interval is None and arrivals is None and not against:
+        goal = goal or cell.planning.goal or Goal.MAKESPAN
+        options = chosen(cell.planning, goal=goal, seconds=seconds)
+        compare_methods(short_name(files[0]), read_problem(files[0], cell), options, gantt, as_json)
+        return
+    if gantt or timing != Timing.TRAVEL:
+        flag = "'--gantt'" if gantt else "'--timing'"
+        raise typer.BadParameter("it is for one flow, not for a day.", param_hint=flag)
+
+    from supervisor.cli.day_comparison import Candidate, compare_days
+
+    times = arrival_times(len(files), interval, arrivals)
+    cells = [(short_name(config) if config else cell.name, cell)]
+    cells += [(short_name(path), load_cell(path)) for path in against or ()]
+    candidates = [
+        Candidate(
+            name,
+            each,
+            [read_table_file(file, each) for file in files],
+            chosen(each.planning, seconds=SIMULATED_ROUND if seconds is None else seconds),
+        )
+        for name, each in cells
+    ]
+    compare_days(candidates, times, goal, as_json)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from supervisor.api.limits import REQUESTS_PER_SECOND
-from supervisor.cli.options import ConfigOption
+from supervisor.cli.options import ConfigOption, GoalOption, MaxHandoverOption, with_planning
 from supervisor.errors import InputError
 
 app = typer.Typer()
@@ -50,6 +50,8 @@ def demo(
     speed: Annotated[
         float, typer.Option(metavar="X", callback=_speed, help="Times real speed.")
     ] = 60,
+    goal: GoalOption = None,
+    max_handover: MaxHandoverOption = None,
     exit_when_done: Annotated[
         bool, typer.Option("--exit-when-done", help="End after the summary.")
     ] = False,
@@ -63,7 +65,7 @@ def demo(
     from supervisor.files.general_problems import read_table_file
     from supervisor.files.paths import short_name
 
-    cell = load_cell(config or CELLS.get(str(table)))
+    cell = with_planning(load_cell(config or CELLS.get(str(table))), goal, max_handover)
     day = Day(Path(short_name(table)).stem.capitalize(), cell, read_table_file(table, cell))
     asyncio.run(demo(day, port, speed, exit_when_done=exit_when_done))
 
@@ -91,6 +93,8 @@ NotifyUrls = Annotated[
 def serve(
     data: NewDataFolder,
     config: CellFile = None,
+    goal: GoalOption = None,
+    max_handover: MaxHandoverOption = None,
     notify: NotifyUrls = None,
     host: Annotated[
         str, _setting("--host", "H", "The address to listen on; 0.0.0.0 for all.", NETWORK)
@@ -148,7 +152,8 @@ def serve(
     from supervisor.process.logs import logging_to_stderr
     from supervisor.webhooks.trust import trusting
 
-    cell, tls = load_cell(config), tls_context(tls_cert, tls_key) if tls_cert else None
+    cell = with_planning(load_cell(config), goal, max_handover)
+    tls = tls_context(tls_cert, tls_key) if tls_cert else None
     trust, addresses = trusting(webhook_ca) if webhook_ca else None, read_addresses(notify or ())
 
     from supervisor.process.server import Settings, serve

@@ -8,6 +8,7 @@ import typer
 
 from planner import GreedyOrder
 from supervisor.cli.options import (
+    SIMULATED_ROUND,
     ArrivalsOption,
     ConfigOption,
     GoalOption,
@@ -66,7 +67,7 @@ def simulate(
     goal: GoalOption = None,
     max_open_wait: MaxOpenWaitOption = None,
     max_handover: MaxHandoverOption = None,
-    seconds: Seconds = 2.0,
+    seconds: Seconds = SIMULATED_ROUND,
     jitter: Jitter = 0.0,
     interval: IntervalOption = None,
     arrivals: ArrivalsOption = None,

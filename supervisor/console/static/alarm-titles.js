@@ -18,6 +18,7 @@ const TITLES = {
   window_missed: t("A bottle stayed too long at a station"),
   waiting_to_load: t("Bottles are waiting to be loaded"),
   lane_full: t("A lane is full"),
+  late: t("A sample will be late"),
   solver_fault: t("The plan is not being improved"),
 };
 

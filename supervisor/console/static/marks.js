@@ -76,6 +76,8 @@ export function stateTag({ state, results, valid }) {
     : h(`span.tag.${state}`, STATES[state]);
 }
 
+export const lateTag = () => h("span.tag.warning", t("Late"));
+
 export const openTag = () => h("span.tag.open", t("Open"));
 
 /** Ids differ at their end, so one that does not fit loses its beginning. */

@@ -7,7 +7,7 @@ import { button, choice, facts, row, table } from "../forms.js";
 import { t } from "../language.js";
 import { openPanel } from "../layers.js";
 import { watch } from "../live.js";
-import { URGENCIES, openTag, stateTag, urgencyTag } from "../marks.js";
+import { URGENCIES, lateTag, openTag, stateTag, urgencyTag } from "../marks.js";
 import { labelsOf } from "../sample-types.js";
 import { may } from "../session.js";
 import { activity, clock, dotted, duration, place, taskName, urgencyName } from "../words.js";
@@ -43,7 +43,13 @@ function details(cell, sample) {
   const { treatment, results } = sample;
   const when = (date) => date && clock(date);
   return [
-    h("p.tags", stateTag(sample), urgencyTag(sample.urgency), sample.open && openTag()),
+    h(
+      "p.tags",
+      stateTag(sample),
+      urgencyTag(sample.urgency),
+      sample.open && openTag(),
+      sample.late && lateTag(),
+    ),
     h("div.results", resultLines(results)),
     stepList(sample.steps, sample.ended_at && sample.state !== "done" ? {} : sample),
     facts([
@@ -51,6 +57,7 @@ function details(cell, sample) {
       [t("Being stopped"), !sample.ended_at && sample.reason],
       [t("Where"), whereabouts(cell, sample)],
       [t("Expected end"), when(sample.expected_end)],
+      [t("Due"), when(sample.due)],
       [t("Type"), dotted(sample.type, sample.name)],
       [t("Label"), labelsOf(sample)],
       [t("Bottle"), dotted(`${sample.volume} ml`, treatment.matrix)],
@@ -60,6 +67,7 @@ function details(cell, sample) {
       [t("Ended"), when(sample.ended_at)],
       [t("Collected"), when(sample.collected_at)],
       [t("Open for"), results.open_seconds > 0 && duration(results.open_seconds)],
+      [t("Longest handover"), results.handover_seconds > 0 && duration(results.handover_seconds)],
     ]),
     may("lims") && changes(cell, sample),
     sample.trail.length > 0 && [h("h3", t("Where it has been")), trail(cell, sample)],

@@ -6,7 +6,7 @@ import { button, field, select, table } from "../forms.js";
 import { t } from "../language.js";
 import { watch } from "../live.js";
 import { samplesMeant } from "../lookup.js";
-import { URGENCIES, icon, openTag, stateTag, urgencyTag } from "../marks.js";
+import { URGENCIES, icon, lateTag, openTag, stateTag, urgencyTag } from "../marks.js";
 import { likelyReadings } from "../misreadings.js";
 import { labelsOf } from "../sample-types.js";
 import { inTurn } from "../scan-queue.js";
@@ -139,6 +139,8 @@ function row(cell, sample) {
       ended
         ? clock(ended)
         : expected && h("span.muted", t("about {time}", { time: clock(expected) })),
+      sample.late && [" ", lateTag()],
+      sample.due && h("small.muted", t("due at {time}", { time: clock(sample.due) })),
     ),
   );
 }
