@@ -82,6 +82,10 @@ class ModbusSettings(BaseModel):
     settle_seconds: float = Field(default=0.05, ge=0, le=10)
     """For which signals stand before `start` rises: twice the slowest usual input filter."""
 
+    def __hash__(self) -> int:
+        """Pydantic's own would fail on `results`."""
+        return hash((self.line, self.unit))
+
     def number(self, task: Task) -> Number:
         if task.name in self.results:
             return self.results[task.name]
@@ -100,7 +104,9 @@ class ModbusSettings(BaseModel):
         if self.signals is None:
             return [("register", (self.registers or 0) + n) for n in range(BLOCK_REGISTERS)]
         coils = [("coil", address) for address in self.signals.coils]
-        return coils + [("input", address) for address in self.signals.inputs]
+        inputs = [("input", address) for address in self.signals.inputs]
+        result = [] if self.signals.result is None else [("input register", self.signals.result)]
+        return coils + inputs + result
 
     @model_validator(mode="after")
     def _one_line_and_one_style(self) -> Self:

@@ -1,7 +1,7 @@
 """When a unit that has not answered may be asked again, so that it does not starve the others."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 SHARE = 0.1
 """Of a line's time, what all silent units together may take while others need it."""
@@ -15,6 +15,7 @@ GLITCH_SECONDS = 5
 class _Silence:
     error: str
     next_turn: float
+    glitch: bool
 
 
 class SilentUnits:
@@ -30,14 +31,17 @@ class SilentUnits:
         self._wanted_at[unit] = now
 
     def answered(self, unit: int, now: float) -> None:
-        self._silent.pop(unit, None)
+        silence = self._silent.pop(unit, None)
+        if silence and not silence.glitch:
+            # The line or the power may be back for all, and bottles may be waiting.
+            self._silent = {n: replace(other, next_turn=now) for n, other in self._silent.items()}
         self._heard_at[unit] = now
 
     def failed(self, unit: int, error: str, began: float, now: float) -> None:
         glitch = began - self._heard_at.pop(unit, -math.inf) < GLITCH_SECONDS
         sharing = len(self._silent.keys() | {unit})
         wait = 0 if glitch else (now - began) * (sharing / SHARE - 1)
-        self._silent[unit] = _Silence(error, now + wait)
+        self._silent[unit] = _Silence(error, now + wait, glitch)
 
     def standing_error(self, unit: int, now: float) -> str | None:
         """How the unit last failed, if it is not its turn to be asked again."""

@@ -121,6 +121,15 @@ def test_a_silent_unit_is_asked_at_once_after_a_glitch_or_on_an_idle_line():
     assert [units.standing_error(2, now) for now in (26, 31)] == ["silent", None]
 
 
+def test_after_an_outage_of_the_whole_line_no_unit_waits_for_its_turn():
+    units = SilentUnits()
+    for unit in range(1, 10):
+        units.wanted(unit, unit)
+        units.failed(unit, "silent", unit, unit + 1)
+    units.answered(1, 11)
+    assert not any(units.standing_error(unit, 11) for unit in range(1, 10))
+
+
 @on_a_loop
 async def test_a_dead_unit_is_not_waited_for_again_while_another_is_at_work(tmp_path):
     async with rig(tmp_path, rtu=True) as cell:
@@ -207,3 +216,16 @@ async def test_a_tcp_port_that_is_closed_full_or_not_modbus_says_so():
 async def test_tcp_unit_0_reaches_the_device_itself():
     async with device(lambda asked: asked[:4] + bytes.fromhex("0005 ff 03 02 0007")) as line:
         assert await read_once(unit=0, **line) == [7]
+
+
+@on_a_loop
+async def test_rtu_reaches_a_serial_server_by_its_url():
+    async def answer(reader, writer):
+        writer.write(frame((await reader.readexactly(8))[0], bytes.fromhex("03 02 0007")))
+        with contextlib.suppress(ConnectionError):
+            await reader.read()
+        writer.close()
+
+    async with await asyncio.start_server(answer, "127.0.0.1", 0) as server:
+        url = f"socket://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+        assert await read_once(serial=url) == [7]
