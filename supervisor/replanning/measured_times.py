@@ -81,7 +81,9 @@ class MeasuredTimes:
                 since = self._idle_since.pop(station, None)  # None if it is tried again.
                 if since is not None and station in self._machines:
                     self._working[station] = Job(station, task, seconds), since
-            case TaskEnded(station=station):
+            case TaskEnded(station=station, unheard=unheard, vouched=vouched):
+                if unheard or vouched:
+                    self._working.pop(station, None)  # Nobody knows when it ended.
                 if station in self._working:
                     job, since = self._working.pop(station)
                     self.jobs[job].append(now - since)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from drivers.clock import Clock
+
 DAY = 86_400
 
 
@@ -21,8 +23,13 @@ class Clocks:
     """See `DateLead`."""
 
     @classmethod
-    def read(cls, cell: float, speed: float, lead: float = 0.0) -> "Clocks":
-        return cls(cell, speed, _boot_id(), time.monotonic(), time.time(), lead)
+    def read(cls, cell: float, speed: float) -> "Clocks":
+        return cls(cell, speed, _boot_id(), time.monotonic(), time.time())
+
+    @classmethod
+    def of(cls, clock: Clock, lead: float = 0.0) -> "Clocks":
+        wall = clock.wall().timestamp()
+        return cls(clock.now(), clock.speed, _boot_id(), time.monotonic(), wall, lead)
 
     def cell_time_at(self, later: "Clocks") -> float:
         return self.cell + self._surely_passed(later) * min(self.speed, later.speed)
@@ -37,7 +44,7 @@ class Clocks:
     def lead_at(self, later: "Clocks") -> float:
         """A clock that has been set back by more than a day had a wrong date, which is not kept."""
         lead = self.wall + self.lead + self._surely_passed(later) - later.wall
-        return lead if 1 <= lead <= DAY else 0.0
+        return lead if 0 < lead <= DAY else 0.0
 
     def _is_same_boot(self, later: "Clocks") -> bool:
         return self.boot is not None and self.boot == later.boot

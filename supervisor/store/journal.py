@@ -125,7 +125,7 @@ class Journal:
 
     async def _save(self, state: CellState, entries: Sequence[Entry], also: Change | None) -> None:
         changed = _changed_samples(self.state, state)
-        clocks = Clocks.read(self.clock.now(), self.clock.speed, self._date_lead.seconds())
+        clocks = Clocks.of(self.clock, self._date_lead.seconds())
         unsaved = [*self._unsaved, *entries]
         standing = {alarm.id for alarm in state.alarms}
         over = as_faults((a for a in self.state.alarms if a.id not in standing), self.clock.wall())

@@ -1,6 +1,7 @@
 """The end of the event log, read back as the events that it was written from."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime
 
 from pydantic import TypeAdapter
@@ -23,10 +24,9 @@ def recent_entries(connection: Connection, kinds: Iterable[type[Event]]) -> list
         .where(log.id > last_event(connection) - RECENT, log.type.in_(readers))
         .order_by(log.id)
     )
-    return [
-        Entry(
-            Stamp(time, datetime.fromisoformat(at), actor),
-            readers[name].validate_json(data),
-        )
-        for name, at, time, actor, data in rows
-    ]
+    entries = []
+    for name, at, time, actor, data in rows:
+        with suppress(ValueError):  # A damaged row must not keep the cell from starting.
+            stamp = Stamp(time, datetime.fromisoformat(at), actor)
+            entries.append(Entry(stamp, readers[name].validate_json(data)))
+    return entries

@@ -18,7 +18,7 @@ from supervisor.state.event import Event
 from supervisor.state.sample import Sample, Spot
 from supervisor.state.sample_events import SampleEnded
 from supervisor.state.time_events import DowntimeCounted
-from supervisor.state.verification_events import RecordSetAside, StationDoubted, StationVerified
+from supervisor.state.verification_events import RecordSetAside, StationDoubted
 from supervisor.store.clocks import Clocks
 from supervisor.store.database import Database
 from supervisor.store.journal import Journal
@@ -46,7 +46,7 @@ async def resume(cell: Cell, database: Database, clock: Clock, *, simulated: boo
         )
     if (answer := state.answer) and not _can_be_corrected(cell, state, simulated):
         state = state.without_answer_about(answer.sample.id)
-    now = Clocks.read(clock.now(), clock.speed)
+    now = Clocks.of(clock)
     then = await database.read(load_clocks) or now
     journal = Journal(database, clock, state, then.lead_at(now))
     events: list[Event] = [CellStopped("restart"), *_about_former_stations(cell, state)]
@@ -62,9 +62,9 @@ async def resume(cell: Cell, database: Database, clock: Clock, *, simulated: boo
 
 
 def _about_former_stations(cell: Cell, state: CellState) -> Iterator[Event]:
+    """One that was unverified stays so, as a later cell file may list it again."""
     machines = {machine.name for machine in cell.machines}
     yield from (StationEnabled(name) for name in state.out_of_service if name not in cell.station)
-    yield from (StationVerified(name) for name in state.unverified_stations if name not in machines)
     for alarm in state.alarms:
         if alarm.kind in STATION_ALARMS and alarm.subject not in machines:
             yield AlarmCleared(alarm.kind, alarm.subject)

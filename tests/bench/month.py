@@ -40,10 +40,10 @@ async def one_day(rig, mayhem, day):
         await mayhem.mend()
         await mayhem.do(mayhem.random.choice(accidents))
         await rig.clock.sleep(300)
-    await mayhem.wind_down()
+    await mayhem.run_empty()
     ended = Counter([await mayhem.account_for(row.id) for row in rows])
     # The model's own records would pass for a leak.
-    for record in (rig.entries, rig.world.log, rig.world.bottles, mayhem.removed):
+    for record in (rig.entries, rig.world.log, rig.world.bottles):
         record.clear()
     await rig.clock.sleep((day + 1) * DAY - rig.clock.now())
     return ended

@@ -3,10 +3,13 @@
 import asyncio
 import tempfile
 from contextlib import closing, suppress
+from datetime import timedelta
 from functools import cache, partial, wraps
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
+from sqlalchemy import func, update
 
 from drivers.simulated.virtual_time import VirtualClock, run_virtually
 from planner import Options
@@ -16,11 +19,15 @@ from supervisor.hardware import new_world, simulated_hardware
 from supervisor.replanning.solver import instant_plan
 from supervisor.service import Supervisor
 from supervisor.simulation.simulated_operator import follow_loading
+from supervisor.state.cell_events import CellStopped
 from supervisor.state.decisions import cell as cell_actions
 from supervisor.state.decisions import samples as sample_actions
 from supervisor.state.decisions import verification
 from supervisor.state.sample import Registration
+from supervisor.store import schema
+from supervisor.store.backup import back_up
 from supervisor.store.database import FILE_NAME, Database
+from supervisor.store.restore import restore
 from supervisor.store.startup import resume
 
 DAY = 86_400
@@ -96,6 +103,8 @@ class Rig:
         self.solver = solver
         self.database = quick_database(folder)
         self.entries = []
+        self.watchers = []
+        """Like the journal's listeners, but across restarts."""
         self.ids = []
         self.running = None
 
@@ -136,6 +145,31 @@ class Rig:
     async def restart(self, after=0):
         await self.crash()
         await self.clock.sleep(after)
+        await self.boot()
+
+    async def cut_power(self, seconds):
+        """The computer boots anew, and only the wall clock shows for how long it was off."""
+        await self.crash()
+        self.step_clock(seconds)
+        former_boot = func.json_set(schema.cell.c.clocks, "$.boot", "former")
+        await self.database.write(
+            lambda c: c.execute(update(schema.cell).values(clocks=former_boot))
+        )
+        with patch("supervisor.store.clocks.time", monotonic=lambda: 0.0):
+            await self.boot()
+        await self.journal.record(CellStopped("restart"))  # Stores the true uptime again.
+
+    def step_clock(self, seconds):
+        self.clock._first_date += timedelta(seconds=seconds)
+
+    def back_up(self):
+        return back_up(self.database.path, self.folder / "backups")
+
+    async def restore(self, backup):
+        await self.crash()
+        self.database.close()
+        restore(backup, self.folder)
+        self.database = quick_database(self.folder)
         await self.boot()
 
     async def register(self, *types, load=True):
@@ -248,6 +282,8 @@ class Rig:
     def follow(self, entry):
         self.entries.append(entry)
         follow_loading(self.world, self.journal.state, entry.event)
+        for watcher in self.watchers:
+            watcher(entry)
 
 
 def in_virtual_time(test):

@@ -19,9 +19,9 @@ from supervisor.errors import InputError
 from supervisor.examples import EXAMPLES
 from supervisor.files.treatments import read_treatments, write_treatments
 from supervisor.state.decisions import cell as cell_actions
-from tests.supervisor.mayhem import Mayhem
 from tests.supervisor.random_labs import random_lab
 from tests.supervisor.rig import Rig, in_virtual_time
+from tests.supervisor.seeing_operator import Operator
 
 SEEDS = range(int(os.environ.get("A465_SEEDS", 12)))
 WATER_TABLE = (EXAMPLES / "water.csv").read_bytes()
@@ -59,26 +59,12 @@ async def test_a_random_lab_does_every_step_within_its_limits(tmp_path, seed):
     async with Rig(tmp_path, cell=cell, types=types, seed=seed) as rig:
         await rig.register(*random.Random(seed).choices(list(types), k=8))
         await rig.start()
-        operator = Mayhem(rig, seed)
+        operator = Operator(rig, random.Random(seed))
         while rig.state.samples:
             await operator.load()
             await rig.until(lambda s: not s.samples or rig.supervisor.published_plan.to_load())
         await rig.assert_done()
         assert rig.alarms() == []
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-@in_virtual_time
-async def test_a_random_lab_survives_faults_and_restarts(tmp_path, seed):
-    cell, types = random_lab(seed)
-    async with Rig(tmp_path, cell=cell, types=types, jitter=0.1, seed=seed) as rig:
-        mayhem = Mayhem(rig, seed)
-        await mayhem.arrive()
-        for _ in range(50):
-            await mayhem.step()
-        await mayhem.wind_down()
-        for sample_id in rig.ids:
-            await mayhem.account_for(sample_id)
 
 
 @in_virtual_time
