@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from supervisor.examples import EXAMPLES
 from tests.browser.scanners import SCANNERS, Scanner, scan
-from tests.browser.steps import ACID, COLD, button, go, state
+from tests.browser.steps import ACID, COLD, FAST, button, go, state
 
 TRAY = 15
 
@@ -84,14 +84,16 @@ def test_a_round_without_a_lims_is_registered_in_eighteen_presses(page, open_lab
 def test_an_unknown_bottle_is_given_the_type_that_was_typed_and_is_placed(page, open_lab):
     lab = open_lab()
     monday(lab)
-    open_loading(page, lab)
+    lab.register(("earlier", ACID))
+    page.goto(lab.link())
+    expect(page.get_by_role("main", name="Cell")).to_be_focused()
     scan(page, "A-17", Scanner(prefix="]C1", belgian=True))
     expect(page.get_by_role("heading", name="A-17 is not registered")).to_be_visible()
     expect(page.get_by_label("Type: code")).to_be_focused()
     page.keyboard.type("55")
     page.keyboard.press("Enter")
     expect(page.get_by_role("button", name="55 E425")).to_be_focused()
-    assert lab.get("/samples")["items"] == []
+    assert lab.get("/samples?id=A-17")["items"] == []
     page.keyboard.press("Enter")
     position = position_shown(page, "A-17")
     page.keyboard.press("Enter")
@@ -138,12 +140,27 @@ def test_only_the_position_that_was_shown_is_recorded(page, open_lab):
     assert rack(lab) == {"A": 2, "B": 40}
 
 
-def test_a_scan_with_the_focus_on_start_does_not_start_the_cell(page, open_lab):
+def test_even_a_slow_scan_neither_sends_a_form_nor_starts_the_cell(page, open_lab):
     lab = open_lab()
     lab.register(("L 1", ACID))
     page.goto(lab.link())
+    button(page, "pump1").click()
+    page.get_by_label("Reason").focus()
+    page.keyboard.type("L 1\n", delay=80)
     button(page, "Start").focus()
-    page.keyboard.type("L 1")
-    page.keyboard.press("Enter")
+    page.keyboard.type("L 1\n", delay=80)
     position_shown(page, "L 1")
-    assert lab.get("/cell")["state"] == "paused"
+    cell = lab.get("/cell")
+    assert cell["state"] == "paused" and all(each["in_service"] for each in cell["stations"])
+
+
+def test_a_bottle_that_waits_while_the_cell_idles_is_called_for(page, open_lab):
+    lab = open_lab(speed=FAST)
+    lab.register(("L-1", ACID))
+    page.goto(lab.link())
+    button(page, "Start").click()
+    page.get_by_role("link", name="See 1 warning").click()
+    expect(page.get_by_role("heading", name="Bottles are waiting to be loaded")).to_be_visible()
+    page.get_by_role("link", name="Load bottles").click()
+    button(page, "L-1").click()
+    position_shown(page, "L-1")

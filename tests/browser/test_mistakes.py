@@ -56,7 +56,7 @@ def test_a_full_lane_is_emptied_in_one_press_and_a_failed_sample_is_run_again(
     lane = station(page, "Lane 8")
     expect(lane).to_contain_text("Full")
     expect(lane.get_by_role("listitem").filter(has_text="bad")).to_contain_text("Failed")
-    button(lane, "It is emptied").click()
+    button(lane, "Mark as emptied").click()
     expect(lane).to_contain_text("1 of 2")
     assert lab.get("/samples/bad")["collected_at"]
 

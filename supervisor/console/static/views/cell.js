@@ -12,7 +12,7 @@ import { openSample } from "./sample.js";
 import { layoutOf, shelf } from "./shelf.js";
 import { openStation, stationTag } from "./station.js";
 
-const FEWEST_SLOTS_ACROSS = 16;
+const FEWEST_SLOTS_ACROSS = 13;
 const SMALLEST_SLOT = 26;
 
 export function cellView(cell) {

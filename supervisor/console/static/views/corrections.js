@@ -6,7 +6,6 @@ import { h } from "../dom.js";
 import { button } from "../forms.js";
 import { t } from "../language.js";
 import { ask, closePanel, openPanel } from "../layers.js";
-import { focusNext } from "../screen.js";
 import { shelf } from "./shelf.js";
 import { typePicker } from "./type-picker.js";
 
@@ -22,7 +21,7 @@ export function corrections(sample, then = () => {}) {
     offer(inRack, t("It is in another position"), choosePosition),
     offer(inRack || state === "registered", t("Change its type"), chooseType),
     offer(untouched, t("Undo the cancellation"), uncancel),
-    offer(ended && !untouched, t("Run it again"), rerun),
+    offer(ended, t("Run it again"), rerun),
   ];
 }
 
@@ -54,7 +53,13 @@ function choosePosition({ id, position: wanted, station: name }) {
   const rack = (cell) => cell.stations.find((station) => station.name === name);
   return choosing(
     t("Where is {sample}?", { sample: id }),
-    (cell, choose) => h("div.rack", shelf(cell, rack(cell), { wanted, choose })),
+    (cell, choose) => [
+      h(
+        "p.muted",
+        t("Press its position. If another bottle is recorded there, correct that one first."),
+      ),
+      h("div.rack", shelf(cell, rack(cell), { wanted, choose })),
+    ],
     (position) =>
       act(samplePath(id, "position"), {
         body: { position },
@@ -65,7 +70,7 @@ function choosePosition({ id, position: wanted, station: name }) {
 
 function chooseType({ id }) {
   const search = { text: "", within: ".panel" };
-  const chosen = choosing(
+  return choosing(
     t("Which type is {id}?", { id }),
     (_, choose) => typePicker(search, choose),
     ({ code }) =>
@@ -74,6 +79,4 @@ function chooseType({ id }) {
         done: t("{id} is now of type {code}.", { id, code }),
       }),
   );
-  focusNext(".panel .picker input");
-  return chosen;
 }

@@ -75,7 +75,7 @@ function drawerSection({ drawer, lanes }) {
         h("h2", t("Drawer {drawer}", { drawer })),
         may("operator") &&
           used.length > 1 &&
-          button(t("Drawer {drawer} is emptied", { drawer }), () => collect(used)),
+          button(t("Mark drawer {drawer} as emptied", { drawer }), () => collect(used)),
       ),
     h("div.drawer-lanes", lanes.map(laneCard)),
   );
@@ -103,7 +103,7 @@ function laneCard(lane) {
       lane.full && h("span.tag.fault", t("Full")),
       h("span.muted", lane.count > 0 ? filling(lane) : t("Empty")),
     ),
-    may("operator") && lane.count > 0 && button(t("It is emptied"), () => collect([lane])),
+    may("operator") && lane.count > 0 && button(t("Mark as emptied"), () => collect([lane])),
     lane.count > 0 && h("ul.queue", lane.bottles.map(item)),
     count > 0 &&
       h("small.muted", t("and {count} older bottle|and {count} older bottles", { count })),

@@ -8,7 +8,7 @@ import { labelsOf } from "../sample-types.js";
 import { redraw } from "../screen.js";
 import { activity, dotted, paragraph, urgencyName } from "../words.js";
 import { corrections, unload } from "./corrections.js";
-import { confirm, dropCard, loading, register, scanBottle, takeInHand } from "./loading-steps.js";
+import { confirm, forget, loading, register, scanBottle, takeInHand } from "./loading-steps.js";
 import { openSample, whereabouts } from "./sample.js";
 import { typePicker } from "./type-picker.js";
 
@@ -27,7 +27,7 @@ export function loadingCard(cell) {
     scanField(card),
     h("div.problem", { role: "alert" }, problem && h("p.outcome.bad", problem)),
     card?.miss && h("p.outcome.caution", missText(card.miss.text, card.miss.causes)),
-    skipped && unconfirmed(skipped),
+    skipped.map(unconfirmed),
   );
 }
 
@@ -43,7 +43,7 @@ function sequence(step) {
 function scanField(card) {
   const placing = card?.step === "place";
   const onkeydown = ({ key, repeat }) => key === "Enter" && !repeat && confirm(card);
-  const undo = async () => (await unload(card.sample)) && dropCard();
+  const undo = async () => (await unload(card.sample)) && forget(card);
   const input = h("input", {
     "data-scan": true,
     "data-first": true,
@@ -62,7 +62,7 @@ function scanField(card) {
       placing && button(t("It is in position {position}", card), () => confirm(card), "primary"),
       card?.step === "loaded"
         ? button(t("Undo"), undo)
-        : card && button(t("Put it aside"), dropCard),
+        : card && button(t("Put it aside"), () => forget(card)),
     ),
   ];
 }
@@ -152,14 +152,11 @@ function unknown(card) {
 
 function unconfirmed(card) {
   const values = { id: card.sample.id, position: card.position };
-  const forget = () => {
-    loading.skipped = null;
-    redraw();
-  };
   return h(
     "div.outcome.caution.actions",
+    { key: card.sample.id },
     h("span", t("{id} was not confirmed. Is it in position {position}?", values)),
     button(t("Yes, record it"), () => confirm(card)),
-    button(t("No"), forget),
+    button(t("No"), () => forget(card)),
   );
 }

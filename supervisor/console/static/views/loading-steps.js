@@ -25,12 +25,12 @@ const SCAN_FIELD = "main [data-scan]";
  *   unknown  nobody has registered `id`; `readings` are the ways to spell it
  *   several  the scan may mean any of `meant`
  *   refused  `sample` cannot be loaded now
- * `skipped` was shown its position and never confirmed, so its bottle may stand there.
+ * `skipped` are cards that were never confirmed, so their bottles may stand in the rack.
  */
-export const loading = { card: null, skipped: null, problem: "" };
+export const loading = { card: null, skipped: [], problem: "" };
 
 export function leaveLoading() {
-  Object.assign(loading, { card: null, skipped: null, problem: "" });
+  Object.assign(loading, { card: null, skipped: [], problem: "" });
 }
 
 const enqueue = (step) => inTurn(step, (problem) => complain(whyNotDone(problem)));
@@ -42,16 +42,21 @@ function complain(text) {
 }
 
 function showCard(card) {
-  const before = loading.card;
-  if (before?.step === "place" && before.sample.id !== card?.sample?.id) loading.skipped = before;
-  if (loading.skipped?.sample.id === card?.sample?.id) loading.skipped = null;
-  Object.assign(loading, { card, problem: "" });
+  const skipped = [...loading.skipped, loading.card].filter(
+    (each) => each?.step === "place" && each.sample.id !== card.sample?.id,
+  );
+  Object.assign(loading, { card, skipped, problem: "" });
   closeLayers();
   location.hash = ADDRESS;
-  focusNext(card?.step === "unknown" ? "main .picker input" : SCAN_FIELD);
+  focusNext(SCAN_FIELD);
 }
 
-export const dropCard = () => showCard(null);
+export function forget(card) {
+  loading.skipped = loading.skipped.filter((each) => each !== card);
+  if (loading.card === card) loading.card = null;
+  loading.problem = "";
+  focusNext(SCAN_FIELD);
+}
 
 export function scanBottle(text) {
   // Only a position that was on the screen when the scan came can be confirmed by it.
@@ -118,9 +123,8 @@ async function record(card) {
     card.recording = false;
   }
   play("loaded");
-  if (loading.skipped === card) loading.skipped = null;
   if (loading.card === card) loading.card = { ...card, step: "loaded", miss: null };
-  loading.problem = "";
+  forget(card);
 }
 
 export function register({ id }, type) {

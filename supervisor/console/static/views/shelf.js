@@ -18,7 +18,7 @@ export function shelf(cell, station, { wanted, choose } = {}) {
   const { move } = cell.arm;
   const slot = (position) => {
     const sample = here.find((each) => each.position === position);
-    if (sample) return occupied(sample, station);
+    if (sample) return occupied(sample, station, position === wanted);
     const awaited =
       (move?.to === station.name && move.to_position === position) ||
       (move?.from === station.name && move.from_position === position);
@@ -63,7 +63,7 @@ export function layoutOf({ volumes }) {
   return { bands, columns };
 }
 
-function occupied(sample, station) {
+function occupied(sample, station, meant) {
   const { id, position, urgency, state, held } = sample;
   const cancelled = state === "cancelled";
   const timer = sample.task && countdown(sample.seconds_left - cellSecondsSince());
@@ -78,7 +78,7 @@ function occupied(sample, station) {
     "button.slot.full",
     {
       key: position,
-      classes: { cancelled, held },
+      classes: { cancelled, held, meant },
       // Dozens of stops would bury the machines. By keyboard, the list of samples leads there.
       tabindex: -1,
       title: text,

@@ -52,14 +52,27 @@ export function tablePreview({ name, answer }, { save, drop }) {
 }
 
 function rowsOf({ code, name, fields }) {
-  const shown = (value) => (value === null || value === "" ? "–" : String(value));
   return fields.map((change) =>
-    row(dotted(code, name), COLUMN_NAMES[change.field] ?? change.field, shown(change.before), [
-      h("b", shown(change.after)),
-      " ",
-      isSuspect(change) && h("span.tag.doubtful", t("A large change")),
-    ]),
+    row(
+      dotted(code, name),
+      COLUMN_NAMES[change.field] ?? change.field,
+      marked(change.before, change.after),
+      [
+        marked(change.after, change.before),
+        " ",
+        isSuspect(change) && h("span.tag.doubtful", t("A large change")),
+      ],
+    ),
   );
+}
+
+const wordsOf = (value) => (value === null || value === "" ? ["–"] : String(value).split(" "));
+
+/** In a long row of steps, one changed figure would not be seen. */
+function marked(value, other) {
+  const others = wordsOf(other);
+  const word = (text, index) => [index > 0 && " ", text === others[index] ? text : h("mark", text)];
+  return wordsOf(value).map(word);
 }
 
 /** Times are in `steps`, and in the columns whose name ends in _s. */

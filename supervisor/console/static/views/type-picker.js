@@ -23,7 +23,7 @@ export function typePicker(search, choose) {
   const toFirst = () => focusNext(`${picker} li button`);
   // A lab may keep a sheet with a barcode for each type.
   const onscan = (text) => {
-    if (!types.some(({ code }) => code === text)) return false;
+    if (searchTypes(types, text).length === 0) return false;
     search.text = document.querySelector(`${picker} input`).value = text;
     redraw();
     return true;
@@ -64,6 +64,9 @@ export function typePicker(search, choose) {
 
 /** The field outlives a card, and must not keep what was typed for another bottle. */
 function restart(picker, search) {
+  if (search.begun) return;
+  search.begun = true;
   const input = picker.querySelector("input");
-  if (input.value !== search.text) input.value = search.text;
+  input.value = "";
+  focusNext(input);
 }
