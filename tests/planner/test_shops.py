@@ -3,7 +3,7 @@
 import random
 import time
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -112,6 +112,15 @@ def test_beam_search_finds_the_best_line_of_a_small_flow_shop(times):
         walk.step(5000, step / 30)
     best = min(leaving_times(np.array(each))[-1, -1] for each in permutations(times))
     assert makespan(model, shop.order(walk.best_line)) == walk.best_finish == best
+
+
+def test_beam_search_is_not_crowded_by_samples_that_are_alike():
+    times = np.array(TA001[:3] * 3)
+    walk = BeamWalk(times, list(range(9)), seed=1)
+    walk.step(9 * 100, 0)
+    lines = {line for line in product(range(3), repeat=9) if sorted(line) == sorted([0, 1, 2] * 3)}
+    assert sorted(walk.best_line) == list(range(9))
+    assert walk.best_finish == min(leaving_times(times[list(line)])[-1, -1] for line in lines)
 
 
 def test_beam_search_comes_within_1_percent_on_a_large_flow_shop():

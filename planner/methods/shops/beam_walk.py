@@ -7,13 +7,13 @@ from planner.methods.shops.kernels.beam import BEAM, NODES, NUMBERS, WIDEST, sea
 from planner.methods.shops.kernels.lanes import LANES
 
 WHOLE_UNTIL = 0.1
-STRETCH, LONGEST_STRETCH = (0.2, 0.9), 200
+STRETCH, LONGEST_STRETCH = (0.4, 1.0), 150
 """As a share of the line, and in samples."""
-CAUTION = 0.7, 1.5
+CAUTION = 0.7, 1.3
 """Drawn anew for each search, so that the same stretch does not always give the same line."""
 # In lengths of a typical task.
-NOISE, FIRST_TEMPERATURE, PRICE_STEP = 0.6, 0.15, 0.03
-PRICE_KEPT = 0.97
+NOISE, FIRST_TEMPERATURE, PRICE_STEP = 0.6, 0.2, 0.03
+PRICE_KEPT, PRICE_OF_TASKS = 0.97, -0.2
 
 
 class BeamWalk:
@@ -26,6 +26,7 @@ class BeamWalk:
     def __init__(self, tasks: Record, line: list[int], seed: int) -> None:
         self.best_line, self.best_finish = line, int(leaving_times(tasks[line])[-1, -1])
         self._tasks, self._line, self._finish = tasks, np.array(line), self.best_finish
+        self._kinds = np.unique(tasks, axis=0, return_inverse=True)[1].ravel()
         self._typical = max(1.0, float(tasks.mean()))
         self._prices, self._steps = np.zeros(len(line)), 0
         self._chance, self._beams = np.random.default_rng(seed), np.zeros(1, BEAM)
@@ -68,18 +69,39 @@ class BeamWalk:
         tasks[:count] = self._tasks[samples] / self._typical
         beam["sample_count"], beam["station_count"] = count, stations
         beam["width"] = min(width, WIDEST, NODES // count, NUMBERS // max(stations, groups))
-        beam["caution"], beam["noise"] = self._chance.uniform(*CAUTION), NOISE**2
+        beam["weights"][:stations], beam["noise"] = _weights(stations), NOISE**2
+        beam["cautions"][: count + 1] = self._chance.uniform(*CAUTION) * _cautions(count)
         beam["tasks"][: tasks.size] = tasks.reshape(groups, LANES, -1).swapaxes(1, 2).ravel()
-        beam["prices"][:count] = self._prices[samples]
+        beam["prices"][:count] = self._prices[samples] + PRICE_OF_TASKS * tasks[:count].mean(1)
         beam["keys"][:count] = self._chance.integers(2**50, size=count)
         root, free = beam["depths"][0], (free - free[0]) / self._typical
         work = tasks.sum(axis=0) + tails / self._typical
         root["free"][:stations], root["work"][:stations] = free, work - (free + work).mean()
-        root["waiting"][:groups] = 2**LANES - 1
-        root["waiting"][groups - 1] >>= len(tasks) - count
+        beam["twins"][:count] = twins = _next_twins(self._kinds[samples])
+        is_first = np.arange(len(tasks)) < count
+        is_first[twins[twins > 0]] = False
+        root["waiting"][:groups] = is_first.reshape(groups, LANES) @ 2 ** np.arange(LANES)
         root["key"][0] = root["earned"][0] = 0
         search_beam(self._beams)
         return beam["line"][:count]
+
+
+def _next_twins(kinds: Record) -> Record:
+    """For each sample, the next of its kind, or 0."""
+    by_kind, twins = np.argsort(kinds, kind="stable"), np.zeros_like(kinds)
+    twins[by_kind[:-1]] = by_kind[1:] * (np.diff(kinds[by_kind]) == 0)
+    return twins
+
+
+def _weights(stations: int) -> Record:
+    """The chain that decides the makespan runs more often through the middle than along an end."""
+    weights = 1 - 0.75 * stations / (stations + 3) * np.linspace(-1, 1, stations) ** 2
+    return weights / weights.sum()
+
+
+def _cautions(count: int) -> Record:
+    """The more samples are still to come, the better they can even the outlooks out."""
+    return 0.15 + 6 / (4 + np.arange(count + 1))
 
 
 def leaving_times(tasks: Record, free: Record = 0) -> Record:

@@ -85,8 +85,8 @@ class ShopTables:
 
     def _list_ways(self) -> tuple[list[tuple[int, ...]], list[tuple[int, int]]]:
         """Their rows, and the span of each sample's first ones. Way 0 has brought the arm."""
-        model, frees_after = self.model, freeing_times(self.model)
-        rows: list[tuple[int, ...]] = [(0, 0, 0, 0, 0, NEVER, 0, 0, model.arm_at, UNLIMITED, 0, 0)]
+        model, arm, frees_after = self.model, self.model.arm_at, freeing_times(self.model)
+        rows: list[tuple[int, ...]] = [(0, 0, 0, 0, 0, NEVER, 0, arm, arm, UNLIMITED, 0, 0)]
         self._ways, first_ways = [], []
         for sample, first in enumerate(model.first):
             arrival = model.arm_free + model.empty[model.arm_at][first[0].source]

@@ -1,8 +1,8 @@
 """Beam search for the line in which samples pass a row of single stations.
 
 A node is the beginning of a line. It has an *outlook* at each station: when the whole would end if
-that station never stood idle again. Its score is the mean of these, and something for their spread,
-since the makespan will be the greatest of them.
+that station never stood idle again. Its score is a weighted mean of these, and something for their
+spread, since the makespan will be the greatest of them.
 """
 
 import numpy as np
@@ -20,6 +20,7 @@ from planner.methods.shops.kernels.lanes import (
     spread,
     store,
 )
+from planner.methods.shops.kernels.records import plain
 from planner.validation import MAX_SAMPLES, MAX_STATIONS
 
 WIDEST, NODES, NUMBERS = 2**15, 2**22, 2**21
@@ -31,19 +32,21 @@ CHILD = record(score=LANE, parent=np.uint16, sample=np.uint16)
 DEPTH = record(
     free=(LANE, NUMBERS),  # by node and station: when its last sample has left
     work=(LANE, NUMBERS),  # the same: what is still to do there, and after it
-    waiting=(np.uint16, NUMBERS),  # by node, a bit for each sample that is not in its line
-    key=(np.int64, WIDEST),  # the sum of the keys of those that are
+    waiting=(np.uint16, NUMBERS),  # by node, a bit for each sample that could come next
+    key=(np.int64, WIDEST),  # the sum of the keys of the samples in its line
     earned=(LANE, WIDEST),  # the sum of their prices
 )
 BEAM = record(
     sample_count=NUMBER,
     station_count=NUMBER,
     width=NUMBER,
-    caution=LANE,  # the weight of the spread
     noise=LANE,  # the variance that each sample still to come may add to it, or take away
     tasks=(LANE, MAX_SAMPLES * MAX_STATIONS),  # by group of LANES samples, station and lane
+    weights=(LANE, MAX_STATIONS),  # of the outlooks in their mean
+    cautions=(LANE, MAX_SAMPLES + 1),  # the weight of the spread, by the samples still to come
     prices=(LANE, MAX_SAMPLES),  # taken off the score, so that awkward samples are not left over
     keys=(np.int64, MAX_SAMPLES),
+    twins=(INDEX, MAX_SAMPLES),  # the next sample with the same tasks, which waits its turn, or 0
     line=(INDEX, MAX_SAMPLES),
     depths=(DEPTH, 2),  # the caller fills in the first node of the first
     nodes=(CHILD, NODES),
@@ -88,17 +91,19 @@ def score_children(beam: Record, parents: Record, count: int, to_come: int) -> i
             waiting = parents.waiting[node * groups + group]
             if not waiting:
                 continue
-            leaves, total, squares = spread(parents.free[first]), spread(0), spread(0)
+            leaves = spread(parents.free[first])
+            total = squares = weighed = spread(0)
             for station in range(stations):
                 task = load(beam.tasks, (group * stations + station) * LANES)
                 ahead = np.uint64(first + min(station + 1, stations - 1))
                 leaves = greater(leaves + task, spread(parents.free[ahead]))
                 outlook = leaves - task + spread(parents.work[np.uint64(first + station)])
                 total, squares = total + outlook, squares + outlook * outlook
+                weighed = weighed + outlook * spread(beam.weights[station])
             mean = total * share
             deviation = root(greater(squares * share - mean * mean, spread(0)) + noise)
             earned = spread(parents.earned[node]) + load(beam.prices, group * LANES)
-            scores = mean + spread(beam.caution) * deviation - earned
+            scores = weighed + spread(beam.cautions[to_come]) * deviation - earned
             store(beam.scores, 0, scores)
             good = bits_below(scores, spread(cutoff)) & waiting
             while good:
@@ -154,6 +159,8 @@ def grow(beam: Record, parents: Record, grown: Record, children: int, first_node
         for each in range(groups):
             grown.waiting[count * groups + each] = parents.waiting[parent * groups + each]
         grown.waiting[count * groups + group] -= 1 << lane
+        twin = plain(beam.twins[child.sample])
+        grown.waiting[count * groups + twin // LANES] += min(twin, 1) << twin % LANES
         old, new = parent * stations, count * stations
         leaves = parents.free[old]
         for station in range(stations):

@@ -23,7 +23,8 @@ from planner.methods.shops.kernels.timing import (
     time_order,
 )
 
-MOST_TRIALS = 200
+MOST_EFFORT = 100_000
+"""For one sample, in moves timed. Trying a place counts as ten. Few fittings come near it."""
 
 
 @kernel
@@ -39,11 +40,13 @@ def fit_in(shop: Record, sample: Record, limit: int, blinks: bool) -> int:
     measure_tails(shop, with_arm)
     list_openings(shop, with_arm)
     shop.fitting = (shop.fitting + 1) % 2**20
-    choices, shortest, finish, trials = shop.choices, limit + 1, NEVER, 0
+    choices, shortest, finish = shop.choices, limit + 1, NEVER
+    effort = MOST_EFFORT + 20 * shop.part[0]
     choices[0].closer, choices[0].delay, choices[0].tail = shop.part[0] + 1, -NEVER, -NEVER
     depth, choice = plain(1), choices[1]
     choice.way, choice.end_way, choice.opening = sample.first_way, sample.end_way, -1
-    while depth and trials < MOST_TRIALS:
+    while depth and effort > 0:
+        effort -= 10
         choice = choices[depth]
         way = shop.ways[choice.way]
         if not next_place(shop, depth, shortest):
@@ -58,7 +61,7 @@ def fit_in(shop: Record, sample: Record, limit: int, blinks: bool) -> int:
             choice.way, choice.end_way, choice.opening = way.first_next, way.end_next, -1
             continue
         weave(shop, depth)
-        trials += 1
+        effort -= shop.trial[0]
         found = time_order(shop, shop.trial, shop.trial_moves, with_arm)
         length = found if found > without else chain_length(shop, depth)
         if length < shortest:
