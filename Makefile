@@ -22,6 +22,7 @@ lint: .venv/tools
 
 bench: .venv/tools
 	$(BIN)/python -m tests.bench.planning $(ARGS)
+	$(if $(ARGS),,$(BIN)/python -m tests.bench.shops)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

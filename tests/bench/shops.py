@@ -1,7 +1,6 @@
 """Prints the figures on shops in the manual: python -m tests.bench.shops [SECONDS [NAME...]]"""
 
 import sys
-from statistics import mean
 from unittest import mock
 
 from planner import Options, solve
@@ -22,7 +21,6 @@ JOB_SHOPS = {
 }
 # Taillard's seed and size, and the best value collected in fontanf/shopschedulingsolver on GitHub.
 FLOW_SHOPS = {
-    "ta001": ((873654221, 20, 5), 1374),
     "ta041": ((1958948863, 50, 10), 3605),
     "ta061": ((896678084, 100, 5), 6004),
     "ta081": ((450926852, 100, 20), 7663),
@@ -44,16 +42,20 @@ def makespan(problem, seconds):
     return checked(problem, solve(problem, options), options).makespan
 
 
-def published(title, shops, seconds):
-    rows, shares = [], []
-    for name, (problem, best) in shops.items():
-        found = makespan(problem, seconds)
-        shares.append(found / best - 1)
-        size = f"{len(problem.samples)} x {len(problem.stations) - 2}"
-        rows.append((f"{name}, {size}", best, found, f"{shares[-1]:+.1%}"))
-    if rows:
-        rows.append(("mean", "", "", f"{mean(shares):+.1%}"))
-        table(f"{title}, {seconds:g} s", ["problem", "published", "auto", "difference"], rows)
+def published(names, seconds):
+    shops = {name: (job_shop(lawrence(name)), best) for name, best in JOB_SHOPS.items()}
+    shops |= {
+        n: (flow_shop(taillard_times(*drawn)), best) for n, (drawn, best) in FLOW_SHOPS.items()
+    }
+    problems, bests = zip(*(shops[name] for name in names), strict=True)
+    found = [makespan(problem, seconds) for problem in problems]
+    rows = [
+        ("samples x stations", *(f"{len(p.samples)}x{len(p.stations) - 2}" for p in problems)),
+        ("published", *bests),
+        ("auto", *found),
+        ("difference", *(f"{own / best - 1:+.1%}" for own, best in zip(found, bests, strict=True))),
+    ]
+    table(f"Shops against published values, {seconds:g} s", ["", *names], rows)
 
 
 def other_cells(seconds):
@@ -68,14 +70,8 @@ def other_cells(seconds):
 
 def main(seconds="20", *names):
     names = names or [*JOB_SHOPS, *FLOW_SHOPS, "others"]
-    jobs = {n: (job_shop(lawrence(n)), best) for n, best in JOB_SHOPS.items() if n in names}
-    flows = {
-        name: (flow_shop(taillard_times(*drawn)), best)
-        for name, (drawn, best) in FLOW_SHOPS.items()
-        if name in names
-    }
-    published("Blocking job shops", jobs, float(seconds))
-    published("Blocking flow shops", flows, float(seconds))
+    if shops := [name for name in names if name != "others"]:
+        published(shops, float(seconds))
     if "others" in names:
         other_cells(float(seconds) / 4)
 
