@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from supervisor.cell.file import SICP_FILE, load_cell
 from supervisor.examples import EXAMPLES
+from tests.browser.mornings import MORNINGS
 from tests.browser.scanners import scan
 from tests.browser.steps import (
     ACID,
@@ -87,6 +88,17 @@ def test_an_id_full_of_markup_stays_text_until_its_bottle_is_cancelled_and_gone(
     agree(page, "It is out")
     expect(page.get_by_text(f"The removal of {MARKUP} is recorded")).to_be_visible()
     assert [bottle["id"] for bottle in lab.get("/cell")["bottles"]] == ["plain"]
+
+
+def test_a_cell_with_three_shelves_and_long_names_fits_a_tablet(page, open_lab):
+    cell_file, table, _ = MORNINGS["dairy"]
+    lab = open_lab(cell=load_cell(cell_file))
+    lab.post("/sample-types/import", content=table.read_bytes())
+    lab.post("/flows", json={"samples": [{"id": "L-1", "type": "C1"}]})
+    page.goto(lab.link())
+    expect(station(page, "analyseur-infrarouge-2")).to_contain_text("matière-grasse, cryoscopie")
+    for each in lab.get("/cell")["stations"]:
+        expect(station(page, each["name"])).to_be_in_viewport(ratio=0.99)
 
 
 def test_another_cell_is_drawn_from_its_file_and_fits_each_screen(page, open_lab, tmp_path):

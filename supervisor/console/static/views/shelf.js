@@ -67,7 +67,7 @@ function occupied(sample, station, meant) {
   const { id, position, urgency, state, held } = sample;
   const cancelled = state === "cancelled";
   const timer = sample.task && countdown(sample.seconds_left - cellSecondsSince());
-  const idle = station.role === "rack" ? position : t("Ready");
+  const idle = station.role === "rack" ? position : countdown(0);
   const text = dotted(
     t("Position {position}", sample),
     id,

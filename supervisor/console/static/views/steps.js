@@ -7,6 +7,8 @@ import { TIME_COLUMNS } from "../released.js";
 import { duration, number, taskName } from "../words.js";
 
 const FIGURES = {
+  // One reader's thousands are another's decimals.
+  useGrouping: false,
   maximumSignificantDigits: 5,
   maximumFractionDigits: 0,
   roundingPriority: "morePrecision",
