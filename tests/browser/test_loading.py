@@ -154,6 +154,20 @@ def test_even_a_slow_scan_neither_sends_a_form_nor_starts_the_cell(page, open_la
     assert cell["state"] == "paused" and all(each["in_service"] for each in cell["stations"])
 
 
+def test_a_scanner_that_spells_by_alt_codes_does_not_start_the_cell(page, open_lab):
+    lab = open_lab()
+    lab.register(("L-1", ACID))
+    page.goto(lab.link())
+    button(page, "Start").focus()
+    keyboard = page.context.new_cdp_session(page)
+    for character in "L-1":
+        event = {"type": "char", "key": character, "text": character}
+        keyboard.send("Input.dispatchKeyEvent", event)
+    page.keyboard.press("Enter")
+    position_shown(page, "L-1")
+    assert lab.get("/cell")["state"] == "paused"
+
+
 def test_a_bottle_that_waits_while_the_cell_idles_is_called_for(page, open_lab):
     lab = open_lab(speed=FAST)
     lab.register(("L-1", ACID))

@@ -30,6 +30,12 @@ let tailUntil = -Infinity;
  */
 export function listenForScans(take) {
   addEventListener("keydown", (event) => follow(event, take), true);
+  // A scanner may spell each character as Alt and a number. That comes with no key of its own.
+  addEventListener(
+    "keypress",
+    (event) => !event.target.matches(TEXT_FIELD) && event.key.length === 1 && type(event),
+    true,
+  );
   addEventListener("pointerdown", () => setStray(""), true);
 }
 
@@ -52,7 +58,6 @@ function follow(event, take) {
     end(event, take);
   } else if ([...key].length === 1 || key === "Dead") {
     type(event);
-    typedAt = now;
   } else if (stray && (key === "Escape" || key === "Backspace")) {
     swallow(event);
     setStray(key === "Escape" ? "" : stray.slice(0, -1));
@@ -61,9 +66,11 @@ function follow(event, take) {
 
 function type(event) {
   const { target, timeStamp: now } = event;
+  const gap = now - typedAt;
+  typedAt = now;
   const key = event.key === "Dead" ? "^" : event.key;
   if (target.matches(TEXT_FIELD) && !stray) {
-    if (burst?.field !== target || now - typedAt > KEY_GAP_MS || event.repeat) {
+    if (burst?.field !== target || gap > KEY_GAP_MS || event.repeat) {
       burst = { field: target, before: target.value, text: "" };
     }
     burst.text += key;
@@ -74,13 +81,13 @@ function type(event) {
   }
   if (key === " " && !stray) return;
   const field = document.querySelector("main:not([inert]) [data-scan]");
-  if (field && !stray && !target.closest("form, .panel")) {
+  if (field && !stray && event.type === "keydown" && !target.closest("form, .panel")) {
     field.value = "";
     field.focus();
     return;
   }
   swallow(event);
-  setStray((now - typedAt < STALE_MS ? stray : "") + key);
+  setStray((gap < STALE_MS ? stray : "") + key);
 }
 
 function end(event, take) {
