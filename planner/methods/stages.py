@@ -3,7 +3,7 @@
 from planner.bounds.relaxations import bound_by_bottleneck, bound_linearly
 from planner.methods.anneal import annealing
 from planner.methods.branch_and_bound import branch_and_bound
-from planner.methods.cpsat.solving import MAX_WHOLE, cpsat, solve_whole, solve_windows
+from planner.methods.cpsat.solving import MAX_WHOLE, cpsat, solve_whole
 from planner.methods.shops import stages as shops
 from planner.options import Goal, Method, Urgency
 from planner.search import Improver, Search, share
@@ -60,8 +60,7 @@ def _auto_on_a_small_flow(search: Search, until: float) -> None:
 
 def _auto_on_a_large_flow(search: Search, until: float) -> None:
     _unless_solved(search, "bottleneck bound", bound_by_bottleneck, share(0.1, until))
-    _unless_solved(search, "anneal", annealing.anneal, share(0.95, until))
-    _unless_solved(search, "cpsat windows", solve_windows, until)
+    _unless_solved(search, "anneal", annealing.anneal, until)
 
 
 def _unless_solved(search: Search, name: str, improver: Improver, until: float) -> None:

@@ -179,7 +179,7 @@ def test_what_ties_samples_by_more_than_positions_is_left_to_annealing():
         (job_shop(lawrence("la16")), {"refit samples"}),
         (job_shop(lawrence("la16"), travel=9, max_wait=60), {"refit samples", "anneal"}),
         (flow_shop(TA001), {"search the line"}),
-        (flow_shop(TA001, travel=1, machines=2), {"search the line", "refit samples", "anneal"}),
+        (flow_shop(TA001, travel=1, machines=2), {"search the line", "refit samples"}),
     ],
 )
 def test_a_shop_is_planned_by_the_stages_that_suit_it(problem, stages):

@@ -69,7 +69,7 @@ def compile_kernels(search: Search) -> None:
         compile_now(walk_line, LINE, 0, 1.0)
     if timed or line_search is not search_line:
         compile_now(refit_samples, SHOP, 0, 1.0)
-    if timed:
+    if _arm_is_busy(search):
         annealing.compile_kernels()
 
 
@@ -81,7 +81,7 @@ def improve(search: Search, until: float) -> None:
     line_search, timed = _line_search(search.model), arm_takes_time(search.model)
     if line_search is search_line and not timed:
         return run("search the line", search_line, 1)
-    arm_is_busy, greedy = timed and not search.arm_has_time_to_spare, search.order
+    arm_is_busy, greedy = _arm_is_busy(search), search.order
     if line_search:
         run("search the line", line_search, 0.1 if arm_is_busy else 0.4)
     is_lined_up = search.order is not greedy and not arm_is_busy
@@ -92,8 +92,8 @@ def improve(search: Search, until: float) -> None:
         run("refit samples", refitting, 0.15)
         if search.score.finish > annealed * (1 - WORTH_GOING_ON):
             return run("anneal", annealing.anneal, 1)
-    run("refit samples", refitting, 0.93 if timed else 1)
-    if timed:
+    run("refit samples", refitting, 0.9 if arm_is_busy else 1)
+    if arm_is_busy:
         run("anneal", annealing.polish, 1)
 
 
@@ -146,6 +146,10 @@ def _cool(
         return bool(walk["best_finish"][0] <= search.bound)
 
     run_together([partial(advance, walk) for walk in walks], until)
+
+
+def _arm_is_busy(search: Search) -> bool:
+    return arm_takes_time(search.model) and not search.arm_has_time_to_spare
 
 
 def _line_search(model: Model) -> Improver | None:
