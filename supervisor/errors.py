@@ -1,6 +1,6 @@
 """Refusals. Each carries a message for a person, and means that nothing has changed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 
@@ -15,10 +15,16 @@ class Flaw:
     value: str | None = None
 
     def __str__(self) -> str:
-        where = [f"row {self.row}"] if self.row is not None else []
+        return self.written(str.format)
+
+    def written(self, fill: Callable[..., str]) -> str:
+        """`fill` is like `str.format`, and may translate."""
+        where = [fill("row {row}", row=self.row)] if self.row is not None else []
         where += [self.field] if self.field else []
         where += [repr(self.value)] if self.value is not None else []
-        return f"{', '.join(where)}: {self.message}" if where else self.message
+        if not where:
+            return self.message
+        return fill("{where}: {what}", where=", ".join(where), what=self.message)
 
 
 class RefusalError(Exception):
@@ -30,9 +36,13 @@ class RefusalError(Exception):
         self.flaws = tuple(flaws)
 
     def __str__(self) -> str:
-        if len(self.flaws) == 1:
-            return f"{self.message}: {self.flaws[0]}"
-        return "\n  ".join([self.message, *map(str, self.flaws)])
+        return self.written(str.format)
+
+    def written(self, fill: Callable[..., str]) -> str:
+        flaws = [flaw.written(fill) for flaw in self.flaws]
+        if len(flaws) == 1:
+            return fill("{where}: {what}", where=self.message, what=flaws[0])
+        return "\n  ".join([self.message, *flaws])
 
 
 class InputError(RefusalError):

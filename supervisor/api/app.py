@@ -14,6 +14,7 @@ from supervisor.api.limits import REQUESTS_PER_SECOND
 from supervisor.api.metrics import Metrics
 from supervisor.api.middleware.access_log import AccessLog
 from supervisor.api.middleware.admission import PREFIX, Admission
+from supervisor.api.middleware.negotiation import Negotiation
 from supervisor.api.middleware.read_queue import ReadQueue
 from supervisor.api.middleware.token_cache import TokenCache
 from supervisor.api.openapi import describe
@@ -94,4 +95,5 @@ def create_app(
     answer_with_problems(app)
     app.add_middleware(Admission, shared.token_cache, shared.read_queue, requests_per_second)
     app.add_middleware(AccessLog, shared.metrics)
+    app.add_middleware(Negotiation, supervisor.journal, shared.token_cache)
     return app

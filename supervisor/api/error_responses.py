@@ -1,8 +1,10 @@
 """Every refusal as an RFC 9457 problem document."""
 
+import asyncio
 import json
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from http import HTTPStatus
 from typing import Any
 
@@ -14,6 +16,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from supervisor.api.limits import LISTED_ERRORS
+from supervisor.api.reader import reader, say
 from supervisor.errors import (
     ConflictError,
     Flaw,
@@ -39,11 +42,20 @@ class Problem(BaseModel):
 
 
 def problem(
-    status: int, detail: str, flaws: Sequence[Flaw] = (), headers: Mapping[str, str] | None = None
+    status: int, message: str, flaws: Sequence[Flaw] = (), headers: Mapping[str, str] | None = None
 ) -> Response:
-    errors = [*flaws[:LISTED_ERRORS]]
-    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors)
+    """In the reader's language."""
+    fill, errors = reader().language.fill, [*map(_said, flaws[:LISTED_ERRORS])]
+    detail = RefusalError(say(message), errors[:FLAWS_IN_DETAIL]).written(fill)
+    if more := len(flaws[FLAWS_IN_DETAIL:]):
+        detail += "\n  " + fill("and {count} more", count=more)
+    title = say(HTTPStatus(status).phrase, "status")
+    body = Problem(title=title, status=status, detail=detail, errors=errors)
     return Response(body.model_dump_json(), status, headers, MEDIA_TYPE)
+
+
+def _said(flaw: Flaw) -> Flaw:
+    return replace(flaw, message=say(flaw.message), field=flaw.field and say(flaw.field, "field"))
 
 
 def flaw_of(error: Mapping[str, Any], place: Sequence[int | str], row: int | None = None) -> Flaw:
@@ -61,10 +73,9 @@ def answer_with_problems(app: FastAPI) -> None:
     @app.exception_handler(RefusalError)
     async def refused(_: Request, error: RefusalError) -> Response:
         status = next(status for kind, status in STATUS.items() if isinstance(error, kind))
-        detail = str(RefusalError(error.message, error.flaws[:FLAWS_IN_DETAIL]))
-        if more := len(error.flaws[FLAWS_IN_DETAIL:]):
-            detail += f"\n  and {more} more"
-        return problem(status, detail, error.flaws)
+        if error.flaws[FLAWS_IN_DETAIL:]:  # To translate many would hold up the arm.
+            return await asyncio.to_thread(problem, status, error.message, error.flaws)
+        return problem(status, error.message, error.flaws)
 
     @app.exception_handler(HTTPException)
     async def failed(request: Request, error: HTTPException) -> Response:

@@ -11,6 +11,7 @@ from python_multipart.multipart import Field as FormField
 from python_multipart.multipart import File, parse_options_header
 
 from supervisor.api.limits import FILE_BYTES
+from supervisor.api.reader import say
 from supervisor.api.views.downloads import XlsxFile
 from supervisor.errors import InputError
 from supervisor.files.table import Ignored
@@ -29,7 +30,8 @@ class Uploaded(BaseModel):
 
 
 def passed_over(ignored: Ignored) -> dict[str, list[str]]:
-    return {"ignored_columns": [*ignored.columns], "ignored_sheets": [*ignored.sheets]}
+    columns = [say(heading, "field") for heading in ignored.columns]
+    return {"ignored_columns": columns, "ignored_sheets": [*ignored.sheets]}
 
 
 def is_form(request: Request) -> bool:

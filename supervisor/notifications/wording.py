@@ -1,9 +1,10 @@
-"""Every sentence of a notification. Alarms bring their own, and their advice."""
+"""Every sentence of a notification, in the lab's language. Alarms bring their own, and advice."""
 
 from collections.abc import Iterator, Mapping
 from typing import Literal
 
 from supervisor.cell.config import Cell
+from supervisor.languages.language import Language, language
 from supervisor.notifications.addresses import Message
 from supervisor.notifications.notices import Notice
 from supervisor.state.alarm import ADVICE
@@ -48,32 +49,39 @@ def message_of(news: Mapping[Notice, News], cell: Cell, *, simulated: bool) -> M
         level = "failure"
     elif all(kind == "over" for kind in news.values()):
         level = "success"
-    title = TITLES[level].format(cell=cell.name)
-    title = SIMULATED.format(title=title) if simulated else title
-    return Message(title, "\n".join(_lines(news, {*standing}, cell)), level)
+    spoken = language(cell.lab.language)
+    title = spoken.fill(TITLES[level], cell=cell.name)
+    title = spoken.fill(SIMULATED, title=title) if simulated else title
+    return Message(title, "\n".join(_lines(news, {*standing}, cell, spoken)), level)
 
 
 def trial_message(cell: Cell) -> Message:
-    return Message(TITLES["info"].format(cell=cell.name), TRIAL, "info")
+    spoken = language(cell.lab.language)
+    return Message(spoken.fill(TITLES["info"], cell=cell.name), spoken.fill(TRIAL), "info")
 
 
-def _lines(news: Mapping[Notice, News], standing: set[Notice], cell: Cell) -> Iterator[str]:
+def _lines(
+    news: Mapping[Notice, News], standing: set[Notice], cell: Cell, spoken: Language
+) -> Iterator[str]:
     """The most pressing first, and each piece of advice once."""
     ranked = sorted(news, key=lambda notice: (notice not in standing, not notice.pressing))
     for notice in ranked[:LISTED]:
-        yield LINES[news[notice]].format(what=_what(notice, cell))
+        yield spoken.fill(LINES[news[notice]], what=_what(notice, cell, spoken))
     if ranked[LISTED:]:
-        yield MORE.format(count=len(ranked) - LISTED)
-    if advice := dict.fromkeys(_advice(n) for n in ranked[:LISTED] if n in standing):
+        yield spoken.fill(MORE, count=len(ranked) - LISTED)
+    if advice := dict.fromkeys(_advice(n, spoken) for n in ranked[:LISTED] if n in standing):
         yield from ("", *advice)
 
 
-def _what(notice: Notice, cell: Cell) -> str:
+def _what(notice: Notice, cell: Cell, spoken: Language) -> str:
     if alarm := notice.alarm:
         at = alarm.raised_at.astimezone(cell.lab.tzinfo)
-        return TIMED.format(message=" ".join(alarm.message.split()), at=at)
-    return SITUATIONS[notice.kind][0].format(samples=", ".join(notice.samples))
+        message = spoken.say(" ".join(alarm.message.split()), names=[alarm.subject])
+        return TIMED.format(message=message, at=at)
+    return spoken.fill(SITUATIONS[notice.kind][0], samples=", ".join(notice.samples))
 
 
-def _advice(notice: Notice) -> str:
-    return ADVICE[notice.alarm.kind] if notice.alarm else SITUATIONS[notice.kind][1]
+def _advice(notice: Notice, spoken: Language) -> str:
+    if notice.alarm:
+        return spoken.say(ADVICE[notice.alarm.kind])
+    return spoken.fill(SITUATIONS[notice.kind][1])

@@ -11,6 +11,7 @@ from supervisor.api.access import Lims, Operator, Service, Viewer
 from supervisor.api.bodies import Body, Page, RackPosition, Reason, StrictRoute, Urgency, as_page
 from supervisor.api.filters import SamplePaging
 from supervisor.api.middleware.read_queue import Queued
+from supervisor.api.reader import cancelled_by
 from supervisor.api.views.sample import SampleView, view
 from supervisor.api.views.snapshot import Snapshot
 from supervisor.errors import NotFoundError
@@ -84,7 +85,7 @@ async def cancel(
     sample_id: Id, supervisor: Service, bearer: Lims, body: Cancellation | None = None
 ) -> SampleView:
     """A bottle in the rack stays there. Any other is closed and taken to its lane."""
-    reason = (body and body.reason) or f"cancelled by {bearer.name}"
+    reason = (body and body.reason) or cancelled_by(bearer.name)
     return await act_on(supervisor, sample_id, partial(actions.cancel, reason=reason), bearer.name)
 
 

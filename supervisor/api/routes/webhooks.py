@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, HttpUrl
 
 from supervisor.api.access import Admin
 from supervisor.api.bodies import Body, Number, Page, StrictRoute, whole
+from supervisor.api.reader import say_if_any
 from supervisor.errors import NotFoundError
 from supervisor.state.event import Event
 from supervisor.webhooks.courier import Courier
@@ -98,6 +99,6 @@ def _view(courier: Courier) -> WebhookView:
         created_at=webhook.created_at,
         cursor=courier.cursor,
         failures=courier.failures,
-        last_error=courier.last_error,
+        last_error=say_if_any(courier.last_error),
         disabled_at=courier.disabled_at,
     )

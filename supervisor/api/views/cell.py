@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from supervisor.api.reader import say, say_if_any, why_out_of_service
 from supervisor.api.views.lanes import LaneView, lane_views
 from supervisor.api.views.sample import SampleSummary, summary
 from supervisor.api.views.snapshot import Snapshot
@@ -172,7 +173,7 @@ def _unverified(snapshot: Snapshot) -> Unverified | None:
     if state.unverified is None:
         return None
     unsure = [s.id for s in state.bottles.values() if may_be_further_on(cell, state, s)]
-    return Unverified(reason=state.unverified, may_be_further_on=unsure)
+    return Unverified(reason=say(state.unverified), may_be_further_on=unsure)
 
 
 def _move(move: Move, sample: Sample) -> MoveView:
@@ -211,13 +212,14 @@ def _station(station: Station, snapshot: Snapshot) -> StationView:
         role=station.role,
         tasks=station.tasks,
         state="faulty" if name in state.faulty else "ready" if in_service else "out_of_service",
-        reason=state.faulty.get(name) or state.out_of_service.get(name),
+        reason=say_if_any(state.faulty.get(name))
+        or why_out_of_service(state.out_of_service.get(name), station),
         in_service=in_service,
         positions=station.size,
         volumes=list(station.volume_at.values()) if isinstance(station, SizedStation) else [],
         matrices=list(station.matrices) if isinstance(station, Machine) else [],
         caps=[caps.get(holder) for holder in holders],
-        unverified=state.unverified_stations.get(name),
+        unverified=say_if_any(state.unverified_stations.get(name)),
         allows=offered(STATION, OfStation(state, name, snapshot.cell)),
     )
 
@@ -243,8 +245,8 @@ def _alarm(alarm: Alarm) -> AlarmView:
         kind=alarm.kind,
         severity="warning" if alarm.kind in WARNINGS else "fault",
         subject=alarm.subject,
-        message=alarm.message,
-        advice=ADVICE[alarm.kind],
+        message=say(alarm.message, about=alarm.subject),
+        advice=say(ADVICE[alarm.kind]),
         raised_at=alarm.raised_at,
         acknowledged=alarm.acknowledged,
     )

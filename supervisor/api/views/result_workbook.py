@@ -9,6 +9,7 @@ from typing import Self
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
+from supervisor.api.reader import say, why_it_ends
 from supervisor.api.views.result_tables import RESULTS
 from supervisor.cell.config import Cell
 from supervisor.errors import InputError
@@ -49,7 +50,10 @@ class ResultWorkbook:
         facts = _facts(sample) | {"zone": self._cell.lab.zone or "UTC"}
         self._append(self._samples, (facts[column] for column in OF_A_SAMPLE))
         for row in RESULTS.rows(sample, self._cell):
-            values = facts | dict(zip(RESULTS.columns, row, strict=True))
+            values = dict(zip(RESULTS.columns, row, strict=True)) | facts
+            values["result"] = say(str(values["result"]), "result")
+            if not values["valid"]:
+                values["value"] = say(str(values["value"]), "missing")
             self._append(self._results, (values[column] for column in OF_A_RESULT))
 
     def packed(self) -> bytes:
@@ -60,10 +64,11 @@ class ResultWorkbook:
         return self._content.getvalue()
 
     def _sheet(self, name: str, columns: Sequence[str]) -> Worksheet:
-        sheet = self._book.add_worksheet(name)
-        for index, column in enumerate(columns):
-            sheet.set_column(index, index, 20 if column in WIDE else max(len(column) + 4, 11))
-        sheet.write_row(0, 0, columns, self._book.add_format({"bold": True}))
+        sheet = self._book.add_worksheet(say(name, "heading"))
+        headings = [say(column, "heading") for column in columns]
+        for index, (column, heading) in enumerate(zip(columns, headings, strict=True)):
+            sheet.set_column(index, index, 20 if column in WIDE else max(len(heading) + 4, 11))
+        sheet.write_row(0, 0, headings, self._book.add_format({"bold": True}))
         sheet.freeze_panes(1, 1)
         self._rows[sheet] = 1
         return sheet
@@ -106,7 +111,7 @@ def _facts(sample: Sample) -> dict[str, object]:
         "id": sample.id,
         "type": sample.treatment.code,
         "name": sample.treatment.name,
-        "state": sample.state,
+        "state": say(sample.state, "state"),
         "urgency": sample.urgency,
         "turnaround_s": ended and round((ended - sample.registered_at).total_seconds(), 1),
         "due": sample.due,
@@ -115,6 +120,6 @@ def _facts(sample: Sample) -> dict[str, object]:
         "sampled_at": sample.registration.sampled_at,
         "registered_at": sample.registered_at,
         "ended_at": sample.ended_at,
-        "reason": sample.ending and sample.ending.reason,
+        "reason": why_it_ends(sample.ending, sample.id),
         "simulated": sample.simulated,
     }

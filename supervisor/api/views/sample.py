@@ -1,9 +1,11 @@
 """A sample as clients see it."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from pydantic import BaseModel, Field
 
+from supervisor.api.reader import say, say_if_any, why_it_ends
 from supervisor.api.views.released import ReleasedResults, released_results
 from supervisor.api.views.snapshot import Snapshot
 from supervisor.cell.steps import Step
@@ -110,14 +112,14 @@ def summary(sample: Sample, snapshot: Snapshot) -> SampleSummary:
         task=work.task if work else None,
         task_seconds=work.seconds if work else None,
         seconds_left=round(max(0, work.due - snapshot.now), 1) if work else None,
-        waiting_for=snapshot.why_it_waits(sample),
+        waiting_for=say_if_any(snapshot.why_it_waits(sample), sample.id),
         held=snapshot.hold(sample) is not None,
         load_at=snapshot.to_load.get(sample.id) if waits_outside else None,
         expected_end=expected_end,
         due=sample.due,
         late=sample.is_late(expected_end or snapshot.wall),
         allows=offered(SAMPLE, OfSample(snapshot.state, sample, snapshot.cell)),
-        reason=sample.ending.reason if sample.ending else None,
+        reason=why_it_ends(sample.ending, sample.id),
     )
 
 
@@ -132,7 +134,7 @@ def view(sample: Sample, snapshot: Snapshot) -> SampleView:
         ended_at=sample.ended_at,
         results=results(sample),
         trail=sample.trail,
-        attempts=sample.attempts,
+        attempts=_attempts(sample),
         collected_at=sample.collected_at,
         runs=[_run(earlier) for earlier in sample.runs],
     )
@@ -141,14 +143,18 @@ def view(sample: Sample, snapshot: Snapshot) -> SampleView:
 def _run(sample: Sample) -> Run:
     return Run(
         state=sample.state,
-        reason=sample.ending.reason if sample.ending else None,
+        reason=why_it_ends(sample.ending, sample.id),
         type=sample.treatment.code,
         registered_at=sample.registered_at,
         ended_at=sample.ended_at,
         results=results(sample),
         trail=sample.trail,
-        attempts=sample.attempts,
+        attempts=_attempts(sample),
     )
+
+
+def _attempts(sample: Sample) -> tuple[Attempt, ...]:
+    return tuple(replace(a, failure=say(a.failure)) if a.failure else a for a in sample.attempts)
 
 
 def results(sample: Sample) -> Results:

@@ -6,6 +6,8 @@ from datetime import timedelta
 
 import pytest
 
+from supervisor.cell.file import sicp
+from supervisor.cell.lab import Lab
 from supervisor.notifications import outbox
 from supervisor.notifications.notifier import Notifier
 from supervisor.state.cell_events import (
@@ -149,6 +151,19 @@ async def test_a_sample_that_will_be_late_is_told_before_it_is(tmp_path):
         await rig.finish()
     [message] = phone.messages
     assert message.level == "warning" and "L-1" in message.body and phone.times[0] < 300
+
+
+@in_virtual_time
+async def test_people_are_told_in_the_language_of_the_lab(tmp_path):
+    cell = sicp().model_copy(update={"lab": Lab(zone="Europe/Brussels", locale="fr_BE")})
+    english = "The arm has a fault: the controller does not answer"
+    async with Rig(tmp_path, cell=cell) as rig, telling(rig, phone := Phone(rig.clock)):
+        await rig.journal.record(AlarmRaised("arm_fault", "", english))
+        await rig.clock.sleep(700)
+    french = "Le bras est en défaut\xa0: le contrôleur ne répond pas"
+    assert phone.first_lines == [french, f"Toujours sans réponse\xa0: {french}"]
+    assert phone.messages[0].title.endswith("la cellule demande une intervention (simulation)")
+    assert "\n\nVérifiez l’alimentation du bras" in phone.messages[0].body
 
 
 @in_virtual_time
