@@ -16,7 +16,7 @@ from tests.supervisor.invariants import Invariants
 from tests.supervisor.rig import Rig
 from tests.supervisor.seeing_operator import Operator
 
-PAUSES = (0, 0.5, 7, 20, 45, 130, 400)
+PAUSES = (0, 0.5, 3, 7, 20, 20, 45, 45, 130, 400)
 ANSWERS = ("source", "gripper", "target", "removed")
 
 
@@ -27,6 +27,7 @@ class Mayhem:
         self.operator = Operator(rig, self.random)
         self.invariants = Invariants(rig)
         self.happened = Counter()
+        rig.watchers.append(lambda entry: self.happened.update([entry.event.name]))
         self._first_cell = rig.cell
         self._backup = None
         self._forgotten = set()
@@ -51,7 +52,7 @@ class Mayhem:
 
     def _mild(self):
         return {
-            self.arrive: 5,
+            self.arrive: 8 if len(self.rig.state.samples) < 4 else 0.3,
             self.operator.load: 2,
             self.recover: 30 if not self.rig.state.running else 1,
             self.lose_replies: 3,

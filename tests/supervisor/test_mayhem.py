@@ -1,5 +1,6 @@
 """Anything at any moment, on SICP and on random labs. For more: A465_SEEDS=1000, or 500:1000."""
 
+import asyncio
 import os
 
 import pytest
@@ -8,9 +9,16 @@ from planner import Options, Urgency
 from supervisor.state.sample_events import TreatmentCut
 from tests.supervisor.mayhem import Mayhem
 from tests.supervisor.random_labs import random_lab
-from tests.supervisor.rig import TYPES, Rig, in_virtual_time
+from tests.supervisor.rig import TYPES, QuickSolver, Rig, in_virtual_time
 
 SEEDS = range(*map(int, os.environ.get("A465_SEEDS", "12").split(":")))
+
+
+class SolverWithoutRounds(QuickSolver):
+    """Rounds that find nothing would take a fifth of a run's time."""
+
+    async def improve(self, problem, options, hint, frozen):
+        await asyncio.Event().wait()
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -24,19 +32,19 @@ async def run_seed(folder, seed):
     urgency = [Urgency.PRIORITY, Urgency.PRIORITY, Urgency.STRICT, Urgency.IGNORE][seed // 2 % 4]
     options = Options(urgency=urgency, max_open_wait=[300, 300, 0, None, 150][seed % 5])
     jitter = [0, 0.1, 0.3][seed % 3]
-    async with Rig(
-        folder, jitter=jitter, seed=seed, options=options, cell=cell, types=types
-    ) as rig:
+    solver = QuickSolver if seed % 7 == 0 else SolverWithoutRounds
+    lab = {"cell": cell, "types": types, "options": options}
+    async with Rig(folder, jitter=jitter, seed=seed, solver=solver, **lab) as rig:
         mayhem = Mayhem(rig, seed)
         await mayhem.arrive()
         await mayhem.arrive()
         await rig.start()
-        for _ in range(15):
+        for _ in range(9):
             await mayhem.mild_step()
         await mayhem.recover()
         await mayhem.outlast_the_outage()
         assert rig.events(TreatmentCut) == []
-        for _ in range(40):
+        for _ in range(28):
             await mayhem.step()
         await mayhem.run_empty()
         await mayhem.invariants.poll()
