@@ -162,7 +162,7 @@ class Executor:
         if forecast is None:
             return await self._wait_for_plan()
         self._rounds.watch_drift(forecast)
-        if delay := forecast.plan.moves[0].start:
+        if delay := forecast.plan.moves[0].start or self._rounds.worth_waiting(forecast):
             return await self._wait(delay)
         sample = self._journal.state.samples[leg.sample]
         if not await self._roll_call.its_stations_answer(sample):

@@ -4,8 +4,8 @@ import asyncio
 import math
 from contextlib import suppress
 from datetime import datetime, timedelta
-from functools import cached_property
 
+from planner import Stay
 from supervisor.cell.config import Cell
 from supervisor.errors import StoreError
 from supervisor.replanning.agenda import Agenda, Forecast
@@ -119,6 +119,7 @@ class _Outlook:
         self.now = journal.clock.now()
         self._wall, self._speed = journal.clock.wall(), journal.clock.speed
         self._holds = find_holds(cell, self.state)
+        self._machines = {machine.name for machine in cell.machines}
         self._pace = agenda.pace
         self._forecast = forecast
         self._ends = forecast.ends if forecast else {}
@@ -160,26 +161,29 @@ class _Outlook:
         # A sample that is late from the start would be so in a running cell too.
         if paused and (self._wall - sample.registered_at).total_seconds() * self._speed > SAFELY:
             return paused
-        if station := self._longest_queue.get(sample.id):
-            return f"it has to wait for {station}, which other samples need too"
+        if queue := self._queue(sample):
+            return queue
         if not spot and sample.id not in self._ends:
             return "it is not in the rack yet"
         return "too little time is left for its remaining steps"
 
-    @cached_property
-    def _longest_queue(self) -> dict[str, str]:
-        """The station that it waits for longest, by sample, if waits are what makes it late."""
-        if self._forecast is None:
-            return {}
-        waits: dict[str, list[tuple[int, str]]] = {}
-        for stay, move in zip(self._forecast.figures.stays, self._forecast.plan.moves, strict=True):
-            waits.setdefault(move.sample, []).append((stay.leave - max(0, stay.ready), move.target))
-        return {
-            key: max(own)[1]
-            for key, own in waits.items()
-            if (sample := self.state.samples.get(key)) and sample.due
-            if sum(wait for wait, _ in own) + self.slack(sample) >= 0
-        }
+    def _queue(self, sample: Sample) -> str | None:
+        """If it would be in time with no waits: the machine on its way that is busiest."""
+        stays = self._forecast.figures.stays if self._forecast else ()
+        own = [stay for stay in stays if stay.sample == sample.id]
+        waits = sum(stay.leave - max(0, stay.ready) for stay in own)
+        if not own or waits + self.slack(sample) < 0:
+            return None
+
+        def busy_before(mine: Stay) -> int:
+            there = (s for s in stays if s.station == mine.station and s.leave <= mine.arrive)
+            return sum(s.leave - max(0, s.arrive) for s in there if s.sample != sample.id)
+
+        at_machines = (stay for stay in own if stay.station in self._machines)
+        busy, station = max(((busy_before(s), s.station) for s in at_machines), default=(0, ""))
+        if 2 * busy < waits:
+            return "other samples go before it"
+        return f"it has to wait for {station}, which other samples need too"
 
     def _left(self, sample: Sample) -> float:
         assert sample.due

@@ -98,6 +98,7 @@ class LiveProblem:
         max_wait: int | None = None,
         turn: int = 0,
     ) -> planner.Sample:
+        due = None if sample.ending else sample.due
         return planner.Sample(
             sample.id,
             standing.station,
@@ -111,7 +112,7 @@ class LiveProblem:
             turn=turn,
             max_wait=max_wait,
             registered=min(0, self._until(sample.registered_at)),
-            due=self._until(sample.due) if sample.due and not sample.ending else None,
+            due=self._until(due) - self._pace.margin if due else None,
         )
 
     def _lead(self, standing: Standing, routes: Routes, max_wait: int | None, ready: float) -> int:

@@ -20,9 +20,9 @@ from supervisor.store.journal import Journal
 
 REVIEW_SECONDS = 15
 """Between two looks while a task is late; at least a second of wall time."""
-SOON = 30
+SOON = 60
 """Only a bottle that is ready within so many seconds is tried ahead of the others."""
-MOST_BOTTLES, MOST_MOVES = 8, 3
+MOST_BOTTLES, MOST_MOVES = 6, 3
 
 
 class Overtaking:
@@ -33,7 +33,10 @@ class Overtaking:
         self._agenda = agenda
         self._replanner = replanner
         self._solver = solver
-        self._wait_began = False
+        self._pace = agenda.pace
+        self._upset = False
+        self._endangered: set[str] = set()
+        """Those with a wait that would pass its limit, at the last look."""
         journal.listeners.append(self._notice)
 
     async def run(self) -> None:
@@ -41,17 +44,20 @@ class Overtaking:
             return
         clock = self._journal.clock
         late: set[str] = set()
+        planned_around: set[str] = set()
         reviewed = float("-inf")
         while True:
             now, times = clock.now(), self._late_from()
             before, late = late, {sample for sample, time in times.items() if time <= now}
-            if late != before:
+            long_late = {sample for sample, time in times.items() if time + REVIEW_SECONDS <= now}
+            if long_late != planned_around:
+                planned_around = long_late
                 self._replanner.round_due.set()
             next_review = reviewed + max(REVIEW_SECONDS, clock.speed)
-            if late != before or self._wait_began or (late and next_review <= now):
-                self._wait_began, reviewed = False, now
+            if late != before or self._upset or (late and next_review <= now):
+                self._upset, reviewed = False, now
                 with suppress(StoreError):  # The journal has raised the alarm.
-                    await self._review(any_late=bool(late))
+                    await self._review(any_late=bool(late or before))
                 continue
             coming = [next_review if time <= now else time for time in times.values()]
             await self._journal.change(min(coming) - now if coming else None)
@@ -72,11 +78,21 @@ class Overtaking:
             if forecast is None or not (any_late or forecast.plan.overruns):
                 return
             plan = await asyncio.to_thread(self._best_overtaking, forecast)
-            if plan is None and any_late:
+            if plan is None and agenda.options.method == Method.GREEDY:
+                # It has no rounds to do this.
                 with suppress(ProblemError, PlanError):
                     plan = await self._solver.instant(forecast.problem, agenda.pace.options, ())
-            if plan:
-                await self._replanner.offer(plan, begun, if_better=True)
+            if plan and await self._replanner.offer(plan, begun, if_better=True) == "adopted":
+                self._upset = True  # Another bottle may gain by it too.
+                return
+        endangered = {
+            stay.sample
+            for stay in forecast.figures.stays
+            if stay.leave > SOON and agenda.pace.passes_limit(stay)
+        }
+        if endangered - self._endangered:
+            self._replanner.round_due.set()
+        self._endangered = endangered
 
     def _best_overtaking(self, forecast: Forecast) -> Plan | None:
         problem, best, options = forecast.problem, forecast.plan, self._agenda.pace.options
@@ -87,19 +103,29 @@ class Overtaking:
         return None if best is forecast.plan else best
 
     def _notice(self, entry: Entry) -> None:
-        """Only a wait that begins sooner than planned can pass its limit unforeseen."""
-        if isinstance(entry.event, TaskEnded) and self._agenda.pace.task_spread >= 1:
+        """A wait passes its limit unforeseen if the pace changes, or tasks end off their times."""
+        before, pace = self._pace, self._agenda.pace
+        self._pace = pace
+        self._upset |= (before.links, before.margin) != (pace.links, pace.margin)
+        if isinstance(entry.event, TaskEnded) and pace.task_spread >= 1:
             sample = self._journal.state.samples[entry.event.sample]
-            self._wait_began |= sample.is_open or sample.window is not None
+            self._upset |= sample.is_open or sample.window is not None
 
 
 def _overtakings(forecast: Forecast) -> Iterator[list[Leg]]:
-    """The order with the next few moves of one bottle brought to its head. Not all are valid."""
+    """The order with the next few moves of one bottle brought forward. Not all are valid.
+
+    They go to its head, or before the first move of a bottle that is far from ready.
+    """
     legs = forecast.plan.legs
     ready = {s.code: s for s in forecast.problem.samples if s.ready <= SOON and not s.turn}
-    in_turn = dict.fromkeys(leg.sample for leg in legs if leg.sample in ready)
-    for sample in sorted(in_turn, key=lambda code: not ready[code].cap_at)[:MOST_BOTTLES]:
-        own = [place for place, leg in enumerate(legs) if leg.sample == sample]
-        for count in range(1, min(len(own), MOST_MOVES) + 1):
-            if (ahead := own[:count]) != list(range(count)):
-                yield [legs[n] for n in ahead] + [x for n, x in enumerate(legs) if n not in ahead]
+    first_wait = next((place for place, leg in enumerate(legs) if leg.sample not in ready), 0)
+    for cut in dict.fromkeys((first_wait, 0)):
+        head, rest = legs[:cut], legs[cut:]
+        in_turn = dict.fromkeys(leg.sample for leg in rest if leg.sample in ready)
+        for sample in sorted(in_turn, key=lambda code: not ready[code].cap_at)[:MOST_BOTTLES]:
+            own = [place for place, leg in enumerate(rest) if leg.sample == sample]
+            for count in range(1, min(len(own), MOST_MOVES) + 1):
+                if (ahead := own[:count]) != list(range(count)):
+                    others = (leg for place, leg in enumerate(rest) if place not in ahead)
+                    yield [*head, *(rest[place] for place in ahead), *others]

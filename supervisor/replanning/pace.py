@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import lru_cache
 from statistics import fmean
 
-from planner import Link, Options, Step
+from planner import Link, Options, Stay, Step
 from supervisor.cell.config import Cell, shortest_chains
 from supervisor.cell.routes import Route, Routes
 from supervisor.replanning.measured_times import FEWEST, MeasuredTimes, spread, usual
@@ -17,8 +17,12 @@ HICCUP_SECONDS = 0.5
 """In wall time: how long the computer may be busy elsewhere. It counts where time runs fast."""
 MOVES_IN_A_WAIT = 16
 """About so many trips of the arm fit in a long wait, and their errors add up at random."""
-LEAST_DELAY, LONGEST_DELAY = 10, 600
-"""A task is late once it is the first overdue, and is expected within the second at most."""
+UNKNOWN_SPREAD = 0.1
+"""The share of its time that a task may overrun at a station that has seldom been measured."""
+TOLERANCE = 10
+"""No task is late until it is so many seconds past its usual end."""
+LEAST_DELAY, LONGEST_DELAY = 180, 600
+"""How much longer a late task is taken to last. With less, the arm would bet on it and wait."""
 
 
 class Pace:
@@ -46,10 +50,11 @@ class Pace:
             for job, took in times.all_jobs
         ]
         self.task_spread = spread(seconds for _, seconds in off)
+        self._machines = {machine.name for machine in cell.machines}
         self._spreads = {
-            machine.name: self.task_spread if len(own) < FEWEST else spread(own)
-            for machine in cell.machines
-            for own in [[seconds for station, seconds in off if station == machine.name]]
+            name: spread(own)
+            for name in self._machines
+            if len(own := [seconds for station, seconds in off if station == name]) >= 2 * FEWEST
         }
         self.move_spread = spread(took - self.moves[ends] for ends, took in times.all_moves)
         self._hiccup = HICCUP_SECONDS * speed
@@ -79,18 +84,26 @@ class Pace:
         """When a task has taken longer than its spread explains."""
         if work.timed:
             return math.inf
-        return self.usual_end(station, work) + max(LEAST_DELAY, self.task_spread, self._hiccup)
+        known = self._spreads.get(station)
+        scatter = UNKNOWN_SPREAD * work.seconds if known is None else 1.5 * known
+        return self.usual_end(station, work) + max(TOLERANCE, scatter, self._hiccup)
 
     def expected_end(self, station: str, work: Work, now: float) -> float:
         """The longer a task is late, the longer it is likely to take yet."""
         end = self.usual_end(station, work)
         if now < self.late_from(station, work):
             return end
-        return now + min(2 * (now - end), LONGEST_DELAY)
+        return now + min(max(LEAST_DELAY, 2 * (now - end)), LONGEST_DELAY)
 
     def limit(self, seconds: int | None) -> int | None:
         """A limit on a wait, less the margin. That takes half of it at most."""
         return None if seconds is None else seconds - min(self.margin, seconds // 2)
+
+    def passes_limit(self, stay: Stay) -> bool:
+        """A limit itself, as opposed to its margin."""
+        if stay.max_wait is not None:
+            stay = replace(stay, max_wait=stay.max_wait + min(self.margin, stay.max_wait))
+        return bool(stay.excess(self._asked.max_open_wait, self._asked.max_handover))
 
     def lead(self, station: str, max_wait: int | None, *, is_open: bool, handover: bool) -> int:
         """How much sooner than usual the arm is to be ready for the end of a machine's task.
@@ -105,9 +118,10 @@ class Pace:
             asked.max_handover if handover else None,
         )
         limit = min((limit for limit in limits if limit is not None), default=None)
-        if limit is None or station not in self._spreads:
+        if limit is None or station not in self._machines:
             return 0
-        return max(0, _in_fives(self._spreads[station] + self.task_spread) - limit // 2)
+        own = self._spreads.get(station, self.task_spread)
+        return max(0, _in_fives(own + self.task_spread) - limit // 2)
 
     def _routes(self, routes: Routes, is_open: bool) -> Routes:
         return tuple(tuple(self._steps(route, is_open)) for route in routes)

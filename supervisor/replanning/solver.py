@@ -32,7 +32,7 @@ class Solver(Protocol):
 
 
 def instant_plan(problem: Problem, options: Options, hint: Sequence[Leg]) -> Plan:
-    if options.method in INSTANT_METHODS:
+    if options.method == Method.LEGACY:
         return planner.solve(problem, options)
     return planner.first_plan(problem, options, hint)
 

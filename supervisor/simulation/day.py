@@ -91,7 +91,10 @@ def simulate(
     everything = [t.model_copy(update={"code": name}) for f in named for name, t in f.items()]
     at_once = planner.first_plan(flow_problem(timed, everything), Options(max_open_wait=None))
     bound = int(at_once.lower_bound * (1 - jitter))
-    with tempfile.TemporaryDirectory(prefix="a465-") as folder, Database(Path(folder)) as database:
+    with (
+        tempfile.TemporaryDirectory(prefix="a465-") as folder,
+        Database(Path(folder), durable=False) as database,
+    ):
         return run_virtually(day(database))
 
 

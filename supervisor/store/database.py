@@ -21,12 +21,13 @@ READERS = 2
 class Database:
     """Opening it makes the folder if need be, and brings the schema up to date."""
 
-    def __init__(self, folder: Path, *, may_upgrade: bool = True) -> None:
+    def __init__(self, folder: Path, *, may_upgrade: bool = True, durable: bool = True) -> None:
+        """One that is not `durable` does not wait for the disk, and may not outlive a power cut."""
         self.path = folder / FILE_NAME
         # Taking the write lock at BEGIN makes a writer wait for another process, such as
         # `a465 token create`. Taking it at the first write would fail as "database is locked".
-        self._writer = _engine(self.path, "BEGIN IMMEDIATE", 1)
-        self._reader = _engine(self.path, "BEGIN", READERS + 2)
+        self._writer = _engine(self.path, "BEGIN IMMEDIATE", 1, durable)
+        self._reader = _engine(self.path, "BEGIN", READERS + 2, durable)
         self._writing = ThreadPoolExecutor(1, "store-writer")
         self._reading = ThreadPoolExecutor(READERS, "store-reader")
         self._browsing = ThreadPoolExecutor(1, "store-browser")
@@ -74,7 +75,7 @@ class Database:
         self.close()
 
 
-def _engine(path: Path, begin: str, connections: int) -> Engine:
+def _engine(path: Path, begin: str, connections: int, durable: bool) -> Engine:
     engine = create_engine(
         URL.create("sqlite", database=str(path)),
         pool_size=connections,
@@ -86,7 +87,7 @@ def _engine(path: Path, begin: str, connections: int) -> Engine:
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: Any) -> None:
         connection.execute("PRAGMA journal_mode = WAL")
-        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
         # The log grows while a backup is read, and would otherwise keep that size for ever.
         connection.execute("PRAGMA journal_size_limit = 16777216")
 

@@ -19,6 +19,8 @@ from planner import Method, Options, ProblemError, Timing, Urgency, first_plan, 
 from planner.progress import Progress
 from planner.scheduling import plan_of
 from planner.untangling import untangle
+from tests.bench.days import SECTIONS as DAY_SECTIONS
+from tests.bench.tables import table
 from tests.planner.cells import checked, example, flow_shop, search_of, taillard_times
 
 DAYS = "monday", "tuesday", "wednesday"
@@ -59,12 +61,6 @@ def mean(values):
 
 def with_gap(plan):
     return f"{plan.makespan} ({plan.gap:.1%})"
-
-
-def table(title, heads, rows):
-    print(f"\n### {title}\n\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}")
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
 def by_day(title, column):
@@ -176,7 +172,8 @@ def _size_row(days, seconds):
 
 def main():
     # `size` is first, because a child process starts with its parent's peak memory.
-    sections = {each.__name__: each for each in (size, nine, makespan, defaults, flow_shops)}
+    plans = size, nine, makespan, defaults, flow_shops
+    sections = {each.__name__: each for each in (*plans, *DAY_SECTIONS)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))
     parser.add_argument("--scale", type=float, default=1.0)

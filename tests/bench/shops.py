@@ -4,7 +4,7 @@ import sys
 from unittest import mock
 
 from planner import Options, solve
-from tests.bench.planning import table
+from tests.bench.tables import table
 from tests.planner.cells import checked, flow_shop, taillard_times
 from tests.planner.job_shops import job_shop, lawrence
 

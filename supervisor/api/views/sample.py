@@ -94,6 +94,7 @@ class SampleView(SampleSummary):
 
 def summary(sample: Sample, snapshot: Snapshot) -> SampleSummary:
     work, expected_end = sample.work, snapshot.expected_end(sample)
+    held_up = expected_end is None and not sample.has_ended
     waits_outside = sample.state == "registered"
     return SampleSummary(
         id=sample.id,
@@ -117,7 +118,7 @@ def summary(sample: Sample, snapshot: Snapshot) -> SampleSummary:
         load_at=snapshot.to_load.get(sample.id) if waits_outside else None,
         expected_end=expected_end,
         due=sample.due,
-        late=sample.is_late(expected_end or snapshot.wall),
+        late=sample.is_late(expected_end or snapshot.wall) or (held_up and sample.announced_late),
         allows=offered(SAMPLE, OfSample(snapshot.state, sample, snapshot.cell)),
         reason=why_it_ends(sample.ending, sample.id),
     )
