@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Protocol
 
@@ -13,6 +14,7 @@ from supervisor.replanning.child_process import Child, SolverError
 logger = logging.getLogger(__name__)
 
 INSTANT_METHODS = (Method.LEGACY, Method.GREEDY)
+HEAD, IDLE_SECONDS = 3, 180
 # In wall seconds. With the longest round allowed, they keep a flow within its five minutes.
 INSTANT_DEADLINE = 30
 WARM_UP_DEADLINE = 150
@@ -34,7 +36,14 @@ class Solver(Protocol):
 def instant_plan(problem: Problem, options: Options, hint: Sequence[Leg]) -> Plan:
     if options.method == Method.LEGACY:
         return planner.solve(problem, options)
-    return planner.first_plan(problem, options, hint)
+    plan = planner.first_plan(problem, options, hint)
+    # The head of the hint stays in it, however long the arm would stand idle until then.
+    is_idle = any(move.start > IDLE_SECONDS for move in plan.moves[:HEAD])
+    if hint and (is_idle or options.method == Method.GREEDY):
+        with suppress(ProblemError):
+            afresh = planner.first_plan(problem, options)
+            return afresh if planner.better(problem, afresh, plan, options) else plan
+    return plan
 
 
 class ChildSolver:

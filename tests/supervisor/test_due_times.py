@@ -108,9 +108,8 @@ async def test_a_sample_that_cannot_be_in_time_is_announced_at_once_and_only_onc
         await rig.restart()
         await rig.start()
         await rig.finish()
-        assert late_alarms(rig) == [
-            "brine1 is expected 24 min after it is due: its treatment takes longer than it was given"
-        ]
+        reason = "its treatment takes longer than it was given"
+        assert late_alarms(rig) == [f"brine1 is expected 24 min after it is due: {reason}"]
         assert (await shown(rig, "brine1")).late
 
 

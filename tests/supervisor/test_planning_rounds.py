@@ -98,3 +98,34 @@ def test_a_plan_and_a_refusal_come_back_from_the_child():
             solver.close()
 
     asyncio.run(main())
+
+
+@pytest.mark.parametrize("method", [Method.AUTO, Method.GREEDY])
+@in_virtual_time
+async def test_an_arrival_does_not_wait_for_moves_that_are_far_off(tmp_path, method):
+    async with Rig(tmp_path, options=Options(method)) as rig:
+        await rig.register("brine")
+        await rig.start()
+        await rig.clock.sleep(300)
+        await rig.register("acid")
+        await rig.until(lambda state: state.move, within=60)
+        assert rig.state.move.sample == "acid2"
+
+
+@in_virtual_time
+async def test_rounds_grow_rarer_and_leave_the_near_moves_alone_once_the_plan_has_settled(tmp_path):
+    rounds = []
+
+    class Watched(QuickSolver):
+        async def improve(self, problem, options, hint, frozen):
+            plan = planner.schedule(problem, hint, options)
+            rounds.append((rig.clock.now(), plan.moves[frozen].start))
+            return plan
+
+    async with Rig(tmp_path, solver=Watched, options=sicp().planning.options) as rig:
+        await rig.register(*["acid"] * 8)
+        await rig.start()
+        await rig.finish()
+    assert 4 <= len(rounds) <= 7
+    assert all(first_free < 600 for time, first_free in rounds if time < 100)
+    assert all(first_free > 1500 for time, first_free in rounds if time > 300)
