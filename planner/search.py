@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from itertools import count
 
 from planner.bounds.turnarounds import turnaround_bound
 from planner.model import Model, Order
@@ -33,6 +34,8 @@ class Search:
         self.turnaround_bound = turnaround_bound(model)
         """Proved for the sum of the turnarounds, by their weights."""
         self._proved_cost = 0
+        self.draws = count()
+        """Numbers the seeds that are drawn for it."""
         self._exhausted = False
 
     @property

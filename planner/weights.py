@@ -8,9 +8,9 @@ from planner.problem import Sample
 
 BY_URGENCY = 20, 14, 10
 """Each class beyond these counts for 1 less, down to 1."""
-END_SHARE = 0.3
+END_SHARE = 0.6
 """What the makespan counts for beside the mean turnaround."""
-PATIENCE, DOUBLING, MOST_DOUBLINGS = 3600, 3600, 10
+PATIENCE, DOUBLING, MOST_DOUBLINGS = 7200, 3600, 10
 """A sample's weight doubles as it ages, so that later arrivals cannot pass it for ever."""
 
 

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Iterable, Sequence
 
+from planner.layout import NEVER
 from planner.methods.reservations import Reservations
 from planner.model import Model, Order
 from planner.options import GreedyOrder
@@ -37,9 +38,15 @@ def lines_for_turnaround(model: Model) -> list[list[int]]:
     def seconds_for_weight(sample: int) -> float:
         return min(hop.rest for hop in model.first[sample]) / model.weights.samples[sample]
 
+    def last_start(sample: int) -> int:
+        due = model.due[sample]
+        return due - min(hop.rest for hop in model.first[sample]) if due < NEVER else NEVER
+
     quickest = sorted(range(len(model.samples)), key=seconds_for_weight)
-    soonest = sorted(quickest, key=model.due.__getitem__)
-    return [quickest] if soonest == quickest else [quickest, soonest]
+    if min(model.due) == NEVER:
+        return [quickest]
+    first_due = sorted(quickest, key=model.due.__getitem__)
+    return [quickest, first_due, sorted(quickest, key=last_start)]
 
 
 def by_class(model: Model, line: Iterable[int]) -> list[int]:

@@ -1,5 +1,7 @@
 """What each searching method does with its time. Importing this loads the solver libraries."""
 
+import time
+
 from planner.bounds.relaxations import bound_by_bottleneck, bound_linearly
 from planner.methods.anneal import annealing
 from planner.methods.branch_and_bound import branch_and_bound
@@ -11,6 +13,10 @@ from planner.urgency import set_dues
 
 SECONDS_TO_SETTLE = 2e-4
 """Times the square of the number of moves: about when annealing stops gaining on a small flow."""
+COOLING_SHARE = 0.3
+"""Of that time, for each of many coolings."""
+MAX_WHOLE_FOR_TURNAROUND = 30
+"""With more moves than this, CP-SAT seldom proves anything about a sum of turnarounds."""
 
 
 def prepare(search: Search | None) -> None:
@@ -25,7 +31,11 @@ def prepare(search: Search | None) -> None:
 
 def improve(search: Search, until: float) -> None:
     options, is_shop = search.model.options, shops.is_shop(search)
-    search.run("linear bounds", bound_linearly, share(0.05 if is_shop else 0.3, until))
+    search.run(
+        "linear bounds",
+        bound_linearly,
+        share(0.05 if is_shop else 0.1 if options.goal == Goal.TURNAROUND else 0.3, until),
+    )
     exact: dict[Method, Improver] = {Method.BRANCH_AND_BOUND: branch_and_bound, Method.CPSAT: cpsat}
     if options.urgency == Urgency.PRIORITY and options.goal == Goal.MAKESPAN:
         set_dues(search, exact.get(options.method, _anneal_until_settled), until)
@@ -35,6 +45,8 @@ def improve(search: Search, until: float) -> None:
     searching = share(0.96, until) if search.score.open_waits else until
     if is_shop:
         _on_a_shop(search, until)
+    elif options.goal == Goal.TURNAROUND:
+        _for_turnaround(search, searching)
     elif options.method == Method.ANNEAL:
         _unless_solved(search, "anneal", annealing.anneal, searching)
     elif len(search.order) <= MAX_WHOLE:
@@ -43,6 +55,23 @@ def improve(search: Search, until: float) -> None:
         _auto_on_a_large_flow(search, searching)
     if search.score.open_waits and search.objective.frozen < len(search.order):
         search.run("open waits", annealing.shorten_open_waits, share(1, until, _settling(search)))
+
+
+def _for_turnaround(search: Search, until: float) -> None:
+    if search.model.options.method == Method.AUTO and len(search.order) <= MAX_WHOLE_FOR_TURNAROUND:
+        _unless_solved(
+            search, "anneal", _anneal_again_and_again, share(0.3, until, _settling(search))
+        )
+        _unless_solved(search, "cpsat", solve_whole, share(0.7, until))
+    _unless_solved(search, "anneal", _anneal_again_and_again, until)
+
+
+def _anneal_again_and_again(search: Search, until: float) -> None:
+    """Each time from the best so far. Several quick coolings find more than one slow one."""
+    coolings = max(1, int((until - time.monotonic()) / (COOLING_SHARE * _settling(search))))
+    for left in range(coolings, 0, -1):
+        if not search.is_solved and time.monotonic() < until:
+            annealing.anneal(search, share(1 / left, until))
 
 
 def _on_a_shop(search: Search, until: float) -> None:

@@ -30,6 +30,7 @@ from planner.bounds.stations import quick_bound
 from planner.first import first_order
 from planner.model import Model
 from planner.objective import Objective, goal_value
+from planner.scheduling import order_of
 from planner.search import Search
 from supervisor.cell.file import sicp
 from supervisor.cell.problem import flow_problem
@@ -245,6 +246,21 @@ def published(name):
 def search_of(problem, options):
     model = Model(problem, options)
     return Search(model, first_order(model), Objective(), quick_bound(model), hinted=False)
+
+
+def walked(model, objective, temperatures, steps, refits=50, lateness_weight=2):
+    """The best cost and order of a walk of so many steps at each temperature."""
+    from planner.methods.anneal.kernels.walking import walk_on
+    from planner.methods.anneal.tables import Tables
+
+    order = first_order(model)
+    tables = Tables(model)
+    walk = tables.walk(order, objective, seed=1)
+    walk["excess_weight"], walk["lateness_weight"], walk["wait_weight"] = 2, lateness_weight, 0.001
+    walk["refits"] = refits
+    for temperature in temperatures:
+        walk_on(walk, steps, float(temperature))
+    return walk["best_cost"][0], order_of(model, model.legs(tables.best_order(walk)))
 
 
 any_options = st.builds(

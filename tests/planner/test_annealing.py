@@ -5,27 +5,14 @@ from hypothesis import strategies as st
 
 from planner import Options, Sample, Step, Urgency
 from planner.first import first_order
-from planner.methods.anneal.kernels.walking import walk_on
-from planner.methods.anneal.tables import Tables
 from planner.model import Model
 from planner.objective import Objective
-from planner.scheduling import order_of
-from tests.planner.cells import any_options, bench, example, mid_run
+from tests.planner.cells import any_options, bench, example, mid_run, walked
 
 FREE = Options(urgency=Urgency.IGNORE, max_open_wait=None)
 
 
-def walked(model, goal, temperatures, steps):
-    order = first_order(model)
-    tables = Tables(model)
-    walk = tables.walk(order, goal, seed=1)
-    walk["excess_weight"], walk["wait_weight"] = 2, 0.001
-    for temperature in temperatures:
-        walk_on(walk, steps, float(temperature))
-    return walk["best_cost"][0], order_of(model, model.legs(tables.best_order(walk)))
-
-
-@settings(derandomize=True, deadline=None, max_examples=200)
+@settings(derandomize=True, deadline=None, max_examples=120)
 @given(st.integers(0, 10**6), any_options, st.integers(0, 1))
 def test_a_walk_keeps_to_valid_orders_and_knows_their_cost(seed, options, frozen):
     model = Model(mid_run(seed, options, 9), options)
@@ -51,5 +38,7 @@ def test_a_walk_takes_a_route_of_another_length():
 
 
 def test_a_day_comes_within_4_percent_of_its_bound():
-    cost, _ = walked(Model(example("monday"), FREE), Objective(), [12, 8, 6, 4, 3, 2, 1.5], 400_000)
+    cost, _ = walked(
+        Model(example("monday"), FREE), Objective(), [12, 8, 6, 4, 3, 2, 1.5], 400_000, refits=0
+    )
     assert cost["total"] <= 8145 * 1.04

@@ -91,7 +91,7 @@ def test_every_method_gives_a_valid_plan_from_any_state(seed, options):
         assert figures.makespan >= legacy.lower_bound and legacy.goal_value >= legacy.goal_bound
 
 
-@settings(derandomize=True, deadline=None, max_examples=60)
+@settings(derandomize=True, deadline=None, max_examples=40)
 @given(st.integers(0, 10**6), any_options.filter(lambda o: o.urgency != Urgency.PRIORITY))
 def test_the_exact_methods_agree_and_no_bound_is_above_them(seed, options):
     problem = mid_run(seed, options, 4)

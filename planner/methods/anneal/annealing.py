@@ -1,28 +1,33 @@
 """Anneals the arm's order, cooling the compiled walks as the time runs out."""
 
-import statistics
 import time
 from functools import partial
 
+from planner.layout import NEVER
 from planner.methods.anneal.kernels.compiling import compile_now
 from planner.methods.anneal.kernels.records import WALK, Record
 from planner.methods.anneal.kernels.walking import walk_on
-from planner.methods.anneal.tables import Tables
+from planner.methods.anneal.tables import Tables, typical_move
 from planner.methods.anneal.walkers import Ramp, along, run_together, seeds
+from planner.options import Goal
 from planner.search import CORES, Search
 
 # Temperatures, in lengths of a typical move. The arm's tour takes shape between WARM and COLD.
 # Who comes first at a busy station costs more to change, and is settled higher up.
 HOT_FOR_STATIONS, HOT_FOR_DUES, HOT_FOR_ARM, WARM, COLD = 4.0, 1.4, 0.65, 0.25, 0.06
+HOT_FOR_TURNAROUND = 1.4
 SECONDS_TO_MELT = 5e-6
 """Times the square of the number of moves: with less time, a hot start would not pay."""
 
 # What a second of each costs, against a second of makespan.
 FORBIDDING_WEIGHT = 50.0
 LEAST_WEIGHTS = {"excess": 0.1, "lateness": 0.5}
+WHILE_LATE = 80.0, 20.0
+"""Until a walk has kept the due times: at first of all that are due together, at last of each."""
 WAIT_WEIGHT, WAIT_WEIGHT_WITHOUT_LIMIT = 0.015, 0.001
 
-P = 0.5, 20, 10, 5
+FEW_REFITS, MANY_REFITS = 10, 100
+"""Of a thousand steps. They pay where stations hold the samples up, less where the arm does."""
 
 
 def compile_kernels() -> None:
@@ -32,7 +37,7 @@ def compile_kernels() -> None:
 def anneal(search: Search, until: float) -> None:
     """The walks melt the order. If it came as a hint, all but one only warm it."""
     melts = until - time.monotonic() > SECONDS_TO_MELT * len(search.order) ** 2
-    hot, scale = _hot(search) if melts else WARM, _typical_move(search)
+    hot, scale = _hot(search) if melts else WARM, typical_move(search.order)
     firsts = [WARM if core and search.hinted else hot for core in range(CORES)]
     limited = search.model.options.max_open_wait is not None and search.objective.rank is None
     wait_weight = WAIT_WEIGHT if limited else WAIT_WEIGHT_WITHOUT_LIMIT
@@ -42,7 +47,7 @@ def anneal(search: Search, until: float) -> None:
 
 def polish(search: Search, until: float) -> None:
     """Too cool to change who comes first at a station, which leaves the arm's tour."""
-    scale = _typical_move(search)
+    scale = typical_move(search.order)
     temperatures = [(WARM * scale, COLD * scale)] * CORES
     _walk_orders(search, until, temperatures, 0, good_enough=search.cost_bound)
 
@@ -50,7 +55,7 @@ def polish(search: Search, until: float) -> None:
 def shorten_open_waits(search: Search, until: float) -> None:
     """So cold that no second of makespan is given up, which leaves only the waits to move."""
     weight = WAIT_WEIGHT_WITHOUT_LIMIT
-    scale = _typical_move(search) * weight
+    scale = typical_move(search.order) * weight
     _walk_orders(search, until, [(2 * scale, scale / 5)] * CORES, weight, good_enough=-1)
 
 
@@ -60,17 +65,20 @@ def _walk_orders(
     def advance(walk: Record, temperature: Ramp, steps: int, gone: float) -> bool:
         walk_on(walk, steps, along(temperature, gone))
         _adapt_weight(walk, "excess")
-        if walk is walks[0]:  # under very tight dues, a walk that always keeps them does better
+        if is_late and walk["best_cost"]["lateness"][0]:
+            walk["lateness_weight"] = along((WHILE_LATE[0] / due, WHILE_LATE[1]), gone)
+        elif walk is walks[0]:  # under very tight dues, a walk that always keeps them does better
             _adapt_weight(walk, "lateness")
         excess, lateness, total, _, _ = walk["best_cost"][0].item()
         return bool(excess == lateness == 0 and total + ages <= good_enough)
 
+    is_late, due = search.score.lateness[-1] > 0, sum(due < NEVER for due in search.model.due)
     tables, ages = Tables(search.model), search.model.turnarounds([0] * len(search.model.samples))
     walks = [tables.walk(search.order, search.objective, seed) for seed in seeds(search)]
     for walk in walks:
         walk["excess_weight"] = walk["lateness_weight"] = FORBIDDING_WEIGHT
         walk["wait_weight"] = wait_weight
-        walk["p0"], walk["p1"], walk["p2"], walk["p3"] = P
+        walk["refits"] = MANY_REFITS if _stations_decide(search) else FEW_REFITS
     run_together([partial(advance, *each) for each in zip(walks, temperatures, strict=True)], until)
     for walk in walks:
         search.offer(tables.best_order(walk))
@@ -84,13 +92,14 @@ def _adapt_weight(walk: Record, breach: str) -> None:
 
 
 def _hot(search: Search) -> float:
+    if search.model.options.goal == Goal.TURNAROUND:
+        return HOT_FOR_TURNAROUND if _stations_decide(search) else HOT_FOR_ARM
     if search.objective.rank is not None or search.arm_has_time_to_spare:
         return HOT_FOR_STATIONS
     return HOT_FOR_DUES if search.objective.dues else HOT_FOR_ARM
 
 
-def _typical_move(search: Search) -> float:
-    """In seconds. Where moves take next to no time, the tasks give the scale."""
-    carry = statistics.fmean(hop.carry for _, hop in search.order)
-    task = statistics.fmean(hop.task for _, hop in search.order)
-    return max(1.0, carry, task / 30)
+def _stations_decide(search: Search) -> bool:
+    """Even if the arm went empty twice as long as loaded, it would be done before the plan is."""
+    carrying = sum(hop.carry for _, hop in search.order)
+    return search.objective.rank is not None or 3 * carrying < search.score.finish

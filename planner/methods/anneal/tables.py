@@ -1,5 +1,6 @@
 """Writes a model into the record of a walk, and reads orders back from it."""
 
+import statistics
 from functools import cache
 from typing import Any
 
@@ -9,6 +10,16 @@ from planner.layout import NEVER, Hop
 from planner.methods.anneal.kernels.records import GIVES, HOP, TAKES, WALK, Record
 from planner.model import Model, Order
 from planner.objective import Objective
+
+TOLERANCE = 4
+"""In lengths of a typical move: the most by which a refit overfills a gap."""
+
+
+def typical_move(order: Order) -> float:
+    """In seconds. Where moves take next to no time, the tasks give the scale."""
+    carry = statistics.fmean(hop.carry for _, hop in order)
+    task = statistics.fmean(hop.task for _, hop in order)
+    return max(1.0, carry, task / 30)
 
 
 class Tables:
@@ -54,7 +65,7 @@ class Tables:
         walks["empty"][0, : len(model.empty), : len(model.empty)] = model.empty
         walks["end"], walks["counter_count"] = len(numbers) + 1, len(arrays["levels"])
         walks["sample_count"], walks["class_count"] = len(model.samples), model.ranks
-        walks["end_weight"] = weights.end
+        walks["end_weight"], walks["tolerance"] = weights.end, TOLERANCE * typical_move(order)
         walks["per_weight"] = 1 / (sum(weights.samples) + weights.end)
         walks["seed"], walks["frozen"] = seed, self._turns_before(numbers, objective.frozen)
         walks["best_cost"]["excess"], walks["cursor"] = NEVER, 1

@@ -45,6 +45,6 @@ def along(ramp: Ramp, gone: float) -> float:
 
 
 def seeds(search: Search) -> list[int]:
-    """They differ from stage to stage, and from one round of a live cell to the next."""
-    chance = random.Random(f"{search.model.options.seed} {search.score} {len(search.stages)}")
+    """They differ from one call to the next, and from one round of a live cell to the next."""
+    chance = random.Random(f"{search.model.options.seed} {search.score} {next(search.draws)}")
     return [chance.getrandbits(64) for _ in range(CORES)]

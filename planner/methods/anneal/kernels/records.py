@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.validation import MAX_CHOICES, MAX_MOVES, MAX_SAMPLES, MAX_STATIONS
+from planner.validation import MAX_CHOICES, MAX_MOVES, MAX_SAMPLES, MAX_STATIONS, MAX_STEPS
 
 Record = Any
 """A numpy record or an array. Kernels read a record's fields as attributes."""
@@ -65,6 +65,20 @@ TIMES = record(
     earliest_pulled=np.int32,  # by this move or any later one
     is_pulling=np.bool_,
 )
+ENTRY = record(  # a move in the book of a refit
+    start=TIME,
+    arm_free=TIME,
+    hop=INDEX,
+    source=INDEX,
+    arm_at=INDEX,
+    # Only while its gap is sought
+    first_hop=INDEX,
+    ready=TIME,
+    last_ready=TIME,  # if the move before it were as late as its own gap allows
+    gap=np.int32,
+    first_gap=np.int32,
+    tried_all=np.bool_,
+)
 COST = record(excess=TIME, lateness=TIME, total=TIME, ends=TIME, waits=TIME)
 
 # Moves are numbered from 1. Move 0 stands for whatever brought the arm to where it begins.
@@ -75,10 +89,8 @@ WALK = record(
     class_count=NUMBER,
     counter_count=NUMBER,
     frozen=NUMBER,
-    p0=np.float64,
-    p1=np.float64,
-    p2=np.float64,
-    p3=np.float64,
+    refits=NUMBER,  # of a thousand steps
+    tolerance=TIME,  # the most by which a refit overfills a gap
     end_weight=NUMBER,
     per_weight=np.float64,  # turns a total into seconds
     excess_weight=np.float64,
@@ -108,6 +120,9 @@ WALK = record(
     # The step that is being tried
     wanted=(INDEX, MOVES),  # the samples that should move, in turn
     owed=(INDEX, MOVES),  # those of them that cannot yet
+    taken=(INDEX, MAX_SAMPLES),  # the samples that a refit takes out
+    book=(ENTRY, MOVES),
+    path=(ENTRY, MAX_STEPS + 2),
     trial_order=(INDEX, MOVES),
     trial_times=(TIMES, MOVES),
     trial_levels=(np.int32, COUNTERS),

@@ -61,7 +61,7 @@ def time_trial(walk: Record, begin: int, end: int, limit: float) -> int:
         times.excess = before.excess + max(0, wait - hop.max_wait)
         times.lateness = before.lateness + max(0, times.arm_free - hop.due)
         times.ends = before.ends + times.arm_free * hop.weight
-        if move >= end and is_hopeless(walk, move, end, limit):
+        if move >= end and is_hopeless(walk, move, limit):
             return 0
         move += 1
         reached = max(reached, move)
@@ -99,18 +99,14 @@ def to_pull(walk: Record, first: int, move: int) -> int:
 
 
 @kernel
-def is_hopeless(walk: Record, move: int, end: int, limit: float) -> bool:
-    """A guess from the moves up to this one, which lies after the edit."""
+def is_hopeless(walk: Record, move: int, limit: float) -> bool:
+    """A guess, at a move after the edit: the samples still to end are all delayed as much as it."""
     new, old = walk.trial_times[move], walk.times[move]
-    delay = new.start - old.start
-    ends = walk.cost.ends + new.ends - old.ends
-    if walk.weight_after[move]:
-        ends += walk.weight_after[move] * (
-            delay * walk.p0 - walk.p1 * (move < end + walk.p2) - walk.p3
-        )
+    ends = walk.cost.ends + new.ends - old.ends + walk.weight_after[move] * (new.start - old.start)
     waits = walk.cost.waits + new.waits - old.waits
     cost = (ends + walk.end_weight * (new.start + walk.tails[move])) * walk.per_weight
-    penalty = walk.excess_weight * new.excess + walk.lateness_weight * new.lateness
+    lateness = walk.times[walk.end - 1].lateness + new.lateness - old.lateness
+    penalty = walk.excess_weight * new.excess + walk.lateness_weight * lateness
     return bool(cost + walk.wait_weight * waits + penalty > limit)
 
 

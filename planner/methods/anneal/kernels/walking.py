@@ -12,6 +12,7 @@ from planner.methods.anneal.kernels.edits import (
     trade_places,
 )
 from planner.methods.anneal.kernels.records import Record
+from planner.methods.anneal.kernels.refitting import refit
 from planner.methods.anneal.kernels.repair import FAILED, begin_trial, repair
 from planner.methods.anneal.kernels.timing import look_ahead, time_trial
 
@@ -49,9 +50,14 @@ def energy(walk: Record, cost: Record) -> float:
 @kernel
 def propose(walk: Record, allowed: float) -> Stretch:
     """Write a valid trial order, and return the stretch in which it differs."""
+    order, chosen = walk.order, walk.chosen
     kind, patience = below(walk, 100), SAMPLE_PATIENCE
-    if kind < SHIFT_PERCENT:
-        begin, end = shift_block(walk, allowed)
+    refits = below(walk, 1000) < walk.refits
+    if refits:
+        begin, end = refit(walk)
+    elif kind < SHIFT_PERCENT:
+        delayed = (walk.weight_after[walk.focus - 1] + walk.end_weight) * walk.per_weight
+        begin, end = shift_block(walk, allowed / delayed)
         patience = SHIFT_PATIENCE
     else:
         there = walk.focus + distance(walk, 70) * (2 * below(walk, 2) - 1)
@@ -61,13 +67,13 @@ def propose(walk: Record, allowed: float) -> Stretch:
         begin, end = trade_places(walk, there) if trade else put_elsewhere(walk, there)
     if begin <= walk.frozen:
         return NOTHING
-    order, chosen = walk.order, walk.chosen
     hop = walk.hops[order[walk.focus]]
-    if below(walk, 100) < REROUTE_PERCENT:
+    if not refits and below(walk, 100) < REROUTE_PERCENT:
         chosen[hop.fork] = hop.other
     begin_trial(walk, begin)
     end = repair(walk, begin, end, patience)
-    chosen[hop.fork] = order[walk.focus]
+    for move in range(begin if refits else walk.focus, walk.end if refits else walk.focus + 1):
+        chosen[walk.hops[order[move]].fork] = order[move]
     if end == FAILED:
         return NOTHING
     while end > begin and walk.trial_order[end - 1] == order[end - 1]:
