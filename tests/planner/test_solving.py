@@ -77,7 +77,7 @@ def test_an_invalid_order_from_a_solver_is_not_taken(monkeypatch):
     ("owner", "name", "method"),
     [
         (cp_model.CpSolver, "solve", Method.CPSAT),
-        (annealing, "walk_on", Method.ANNEAL),
+        (annealing, "Tables", Method.ANNEAL),
         (stages, "prepare", Method.AUTO),
     ],
 )
