@@ -52,7 +52,10 @@ def solve(problem: Problem, options: Options, hint: Sequence[Leg] = (), *, froze
 
 
 def warm_up() -> None:
-    """Load the solver libraries and compile the search, so that no later plan waits for that."""
+    """Load the solver libraries and compile the annealing, so that no later plan waits for that.
+
+    The searches for shops are left until a problem needs them.
+    """
     from planner.methods import stages
 
     stages.prepare(None)

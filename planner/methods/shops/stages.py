@@ -28,7 +28,7 @@ FEWEST_MOVES = 30
 """With fewer, annealing and CP-SAT find the best plan before these searches could be compiled."""
 LINE_TEMPERATURES, REFIT_TEMPERATURES = (0.14, 0.02), (0.6, 0.16)
 """In lengths of a typical task."""
-AFTER_A_LINE, WITH_LONGEST_WAITS = 0.25, 2.5
+AFTER_A_LINE, WITH_LONGEST_WAITS = 0.25, 2.0
 """Factors on the latter. A good line should not be melted, and rigid samples are hard to move."""
 BEAM_SEARCHES = 300
 WORTH_GOING_ON = 0.01

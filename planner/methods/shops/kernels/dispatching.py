@@ -21,33 +21,28 @@ def dispatch(shop: Record) -> None:
             count += 1
     last = moves[0]
     for place in range(1, end):
-        chosen, start, move = 0, 0, last
+        chosen, start, move = 0, last.start, last
         for number in range(count):
             rival = moves[candidates[number]]
-            way, rivals_way = shop.ways[move.way], shop.ways[rival.way]
-            rivals_start = max(
-                rival.start, last.start + arm_lag(shop, shop.ways[last.way], rivals_way)
-            )
-            kept = max(
-                start + move.tail,
-                max(rivals_start, start + arm_lag(shop, way, rivals_way)) + rival.tail,
-            )
-            turned = max(
-                rivals_start + rival.tail,
-                max(start, rivals_start + arm_lag(shop, rivals_way, way)) + move.tail,
-            )
+            arrival = last.start + arm_lag(shop, shop.ways[last.way], shop.ways[rival.way])
+            rivals_start = max(rival.start, arrival)
+            kept = longer_chain(shop, move, start, rival, rivals_start)
+            turned = longer_chain(shop, rival, rivals_start, move, start)
             if not number or turned < kept or (turned == kept and rivals_start < start):
                 chosen, start, move = number, rivals_start, rival
         count -= 1
-        candidates[chosen], shop.part[place], move.start, last = (
-            candidates[count],
-            move.way,
-            start,
-            move,
-        )
+        candidates[chosen] = candidates[count]
+        shop.part[place], move.start, last = move.way, start, move
         moves[move.after].start = max(moves[move.after].start, start + shop.ways[move.way].busy)
         for waiting in (move.after, move.closer):
             moves[waiting].level -= 1
             if waiting < end and not moves[waiting].level:
                 candidates[count] = waiting
                 count += 1
+
+
+@kernel
+def longer_chain(shop: Record, first: Record, start: int, second: Record, earliest: int) -> int:
+    """Of those through two moves, if the arm makes them in this order."""
+    lag = arm_lag(shop, shop.ways[first.way], shop.ways[second.way])
+    return int(max(start + first.tail, max(earliest, start + lag) + second.tail))

@@ -75,16 +75,13 @@ def fit_in(shop: Record, sample: Record, limit: int, blinks: bool) -> int:
 @kernel
 def next_place(shop: Record, depth: int, shortest: int) -> bool:
     """Moves the choice on to the next place for its way at which the chain could be shorter."""
-    moves, choice, last = (
-        shop.moves,
-        shop.choices[np.uint32(depth)],
-        shop.choices[np.uint32(depth - 1)],
-    )
+    choice, last = shop.choices[np.uint32(depth)], shop.choices[np.uint32(depth - 1)]
+    moves = shop.moves
     way, last_way = shop.ways[choice.way], shop.ways[last.way]
     position, with_arm = shop.positions[way.position], shop.keeps_arm_order
     ready = max(way.earliest, last.start + last_way.busy)
     pulled = max(-NEVER, last.tail - last_way.busy - way.max_wait)
-    choice.tail = pushed = max(pulled, way.frees_after + moves[last.closer].tail)
+    pushed = max(pulled, way.frees_after + moves[last.closer].tail)
     tail = max(way.rest, pushed)
     so_far = plain(last.follows) if with_arm else MOVES + depth - 1
     follows = plain(choice.follows) + 1
@@ -100,29 +97,42 @@ def next_place(shop: Record, depth: int, shortest: int) -> bool:
         if length >= shortest or clock(shop, opener, last_way.position) > last.opening:
             return False
         onward = way.busy + moves[opening.closer].tail
+        choice.start, choice.length, choice.tail = start, length, pushed
         choice.closer = opening.closer
-        if not with_arm:
-            if start + onward < shortest:
-                choice.start, choice.length = start, length
-                join_clocks(shop, MOVES + depth, so_far, opener)
+        if with_arm:
+            if next_gap(shop, choice, last, max(follows, opener), max(tail, onward), shortest):
                 return True
-        else:
-            for gap in range(max(follows, opener), min(opening.closer, last.closer)):
-                move, following = moves[np.uint32(gap)], moves[np.uint32(gap + 1)]
-                begins = start
-                if gap > so_far or depth == 1:
-                    free = move.start + max(0, last.delay - move.idle)
-                    begins = max(start, free + arm_lag(shop, shop.ways[move.way], way))
-                if begins + max(tail, onward) >= shortest:
-                    break
-                arrives = begins + arm_lag(shop, way, shop.ways[following.way])
-                if arrives + following.tail < shortest:
-                    choice.start, choice.follows = begins, gap
-                    choice.length = max(length, begins + tail, arrives + following.tail)
-                    choice.tail = max(pushed, arrives - begins + following.tail)
-                    choice.delay = arrives - following.start + following.idle
-                    return True
+        elif start + onward < shortest:
+            join_clocks(shop, MOVES + depth, so_far, opener)
+            return True
         choice.opening += 1
+    return False
+
+
+@kernel
+def next_gap(
+    shop: Record, choice: Record, last: Record, first: int, tail: int, shortest: int
+) -> bool:
+    """Finds a move for the choice to follow in the arm's order, while its opening lasts.
+
+    The delay that the last choice gave the arm lives on, but for the idle time since.
+    """
+    moves, way = shop.moves, shop.ways[choice.way]
+    for gap in range(first, min(choice.closer, last.closer)):
+        move, following = moves[np.uint32(gap)], moves[np.uint32(gap + 1)]
+        start = choice.start
+        if gap > last.follows or not last.way:
+            delayed = move.start + max(0, last.delay - move.idle)
+            start = max(start, delayed + arm_lag(shop, shop.ways[move.way], way))
+        if start + tail >= shortest:
+            break
+        lag = arm_lag(shop, way, shop.ways[following.way])
+        if start + lag + following.tail < shortest:
+            choice.start, choice.follows = start, gap
+            choice.tail = max(choice.tail, lag + following.tail)
+            choice.length = max(choice.length, start + max(way.rest, choice.tail))
+            choice.delay = start + lag - following.start + following.idle
+            return True
     return False
 
 
