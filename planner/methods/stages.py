@@ -31,11 +31,8 @@ def prepare(search: Search | None) -> None:
 
 def improve(search: Search, until: float) -> None:
     options, is_shop = search.model.options, shops.is_shop(search)
-    search.run(
-        "linear bounds",
-        bound_linearly,
-        share(0.05 if is_shop else 0.1 if options.goal == Goal.TURNAROUND else 0.3, until),
-    )
+    bounding = 0.05 if is_shop else 0.1 if options.goal == Goal.TURNAROUND else 0.3
+    search.run("linear bounds", bound_linearly, share(bounding, until))
     exact: dict[Method, Improver] = {Method.BRANCH_AND_BOUND: branch_and_bound, Method.CPSAT: cpsat}
     if options.urgency == Urgency.PRIORITY and options.goal == Goal.MAKESPAN:
         set_dues(search, exact.get(options.method, _anneal_until_settled), until)
@@ -59,9 +56,8 @@ def improve(search: Search, until: float) -> None:
 
 def _for_turnaround(search: Search, until: float) -> None:
     if search.model.options.method == Method.AUTO and len(search.order) <= MAX_WHOLE_FOR_TURNAROUND:
-        _unless_solved(
-            search, "anneal", _anneal_again_and_again, share(0.3, until, _settling(search))
-        )
+        settled = share(0.3, until, _settling(search))
+        _unless_solved(search, "anneal", _anneal_again_and_again, settled)
         _unless_solved(search, "cpsat", solve_whole, share(0.7, until))
     _unless_solved(search, "anneal", _anneal_again_and_again, until)
 

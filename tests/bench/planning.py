@@ -15,7 +15,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
-from planner import Method, Options, ProblemError, Timing, Urgency, first_plan, solve, warm_up
+from planner import Goal, Method, Options, ProblemError, Timing, Urgency, first_plan, solve, warm_up
 from planner.progress import Progress
 from planner.scheduling import plan_of
 from planner.untangling import untangle
@@ -25,6 +25,7 @@ from tests.planner.cells import checked, example, flow_shop, search_of, taillard
 
 DAYS = "monday", "tuesday", "wednesday"
 FREE = Options(urgency=Urgency.IGNORE, max_open_wait=None)
+DEFAULTS = Options(max_handover=30)
 LEGACY_SEEDS = 100
 TAILLARD = {"ta001": (873654221, 20, 5), "ta011": (587595453, 20, 10), "ta031": (1328042058, 50, 5)}
 
@@ -104,15 +105,20 @@ def makespan(scale):
 
 def defaults(scale):
     def column(problem):
-        legacy, (_, figures, _) = legacy_figures(problem), run(problem, Options(), 30 * scale)
+        legacy, (_, figures, _) = legacy_figures(problem), run(problem, DEFAULTS, 30 * scale)
         urgent = replace(problem, samples=tuple(s for s in problem.samples if s.urgency == 0))
         alone, finishes = run(urgent, FREE, 5 * scale)[0], figures.finish_by_urgency
+        soon, answered, _ = run(problem, replace(DEFAULTS, goal=Goal.TURNAROUND), 10 * scale)
         share = figures.makespan / mean(each.makespan for each in legacy)
         return {
             "makespan (share of legacy's)": f"{figures.makespan} ({share:.0%})",
             "urgency 0, 1 and 2 done at": ", ".join(map(str, finishes.values())),
             "urgency 0 planned alone (gap)": with_gap(alone),
             "legacy: urgency 0 done at": mean(each.finish_by_urgency[0] for each in legacy),
+            "mean turnaround": mean(figures.turnarounds.values()),
+            "`--goal turnaround`: mean, makespan (goal's gap)": (
+                f"{mean(answered.turnarounds.values())}, {soon.makespan} ({soon.goal_gap:.0%})"
+            ),
             "open waits: sum, longest": f"{figures.open_wait_total}, {figures.open_wait_max}",
             "legacy: sum of open waits": mean(each.open_wait_total for each in legacy),
         }
@@ -157,15 +163,15 @@ def _size_row(days, seconds):
     copies = [replace(s, code=f"{s.code}/{n}") for n in range(days) for s in day.samples]
     problem, began = replace(day, samples=tuple(copies)), time.monotonic()
     try:
-        first = first_plan(problem, Options())
+        first = first_plan(problem, DEFAULTS)
     except ProblemError:
         return len(copies), f"{time.monotonic() - began:.2f}", "refused", "", "", "", ""
     first_took = f"{time.monotonic() - began:.2f}"
-    checked(problem, first, Options())
+    checked(problem, first, DEFAULTS)
     began = time.monotonic()
     warm_up()
     loading = f"{time.monotonic() - began:.1f}"
-    plan, _, took = run(problem, Options(), seconds)
+    plan, _, took = run(problem, DEFAULTS, seconds)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     return len(copies), first_took, first.makespan, loading, with_gap(plan), f"{took:.1f}", peak
 
