@@ -39,7 +39,7 @@ STATION: Mapping[str, Rule[OfStation]] = {
 SAMPLE: Mapping[str, Rule[OfSample]] = {
     "load": Rule((it.is_active,), already=it.has_been_loaded),
     "unload": Rule((it.is_active, it.is_waiting_or_ended), already=it.is_outside),
-    "position": Rule((it.is_active, it.is_waiting)),
+    "position": Rule((it.is_active, it.is_waiting, it.has_a_position)),
     "type": Rule((it.is_active, it.is_waiting)),
     "urgency": Rule((it.is_active,)),
     "cancel": Rule((it.is_active,), already=it.is_cut),

@@ -193,6 +193,10 @@ def is_loaded(case: OfSample) -> str | None:
     return None if case.sample.at else f"{case.sample.id} has not been loaded: cancel it instead"
 
 
+def has_a_position(case: OfSample) -> str | None:
+    return None if case.sample.at else f"{case.sample.id} has no position yet: load it instead"
+
+
 def is_not_moving(case: OfSample) -> str | None:
     sample = case.sample
     if case.state.is_moving(sample):

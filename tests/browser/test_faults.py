@@ -30,7 +30,7 @@ def test_an_arm_fault_is_recovered_and_the_sample_ends_in_its_lane(page, open_la
     expect(state(page)).to_contain_text("Paused")
     button(page, "Start").click()
     go(page, "Samples")
-    expect(row(page, "L-1")).to_contain_text("Done")
+    expect(row(page, "L-1")).to_contain_text("exit lane 8")
     assert (lab.world.find("L-1"), lab.world.damage) == (("exit", 8), [])
 
 

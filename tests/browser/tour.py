@@ -41,6 +41,7 @@ STOPS = {
     "type": Stop("#cell", ".panel .picker li", (A_BOTTLE, f"{ACTION}:nth-child(4)"), within=PANEL),
     "question": Stop("#cell", QUESTION, (A_BOTTLE, ACTION), within=QUESTION),
     "settings": Stop("#cell", ".panel .choice", (".me",), within=PANEL),
+    "leaving": Stop("#cell", ".panel form", (".control.leave",), within=PANEL),
     "plan": Stop("#plan", ".gantt .bar"),
     "loading": Stop("#loading", ".is-idle"),
     "placing": Stop("#loading", ".is-place", scans=(WAITING.lower(),)),

@@ -89,7 +89,11 @@ export async function retry({ id }) {
 }
 
 export async function fail({ id }) {
-  const text = paragraph(t("The bottle is closed and taken to its lane, as failed."), FINAL);
+  const text = paragraph(
+    t("The bottle is closed and taken to its lane, as failed."),
+    t("The arm keeps out of the station until that has stopped."),
+    FINAL,
+  );
   if (await ask(t("Give up the task of {id}?", { id }), text, t("Give up the task"))) {
     await act(samplePath(id, "fail"), { done: t("The task of {id} is given up.", { id }) });
   }

@@ -7,6 +7,7 @@ const TITLES = {
   ...ALARM_TITLES,
   arm_fault: t("The arm has a fault"),
   store_fault: t("The database cannot be written"),
+  cell_unverified: t("The cell has to be checked"),
   no_plan: t("No plan can be found"),
   station_silent: t("A station does not answer"),
   task_overdue: t("A task is taking too long"),

@@ -38,6 +38,7 @@ const ICONS = {
   settings:
     "M4 7h9M19 7h1M4 17h1M11 17h9M13 7a3 3 0 1 0 6 0 3 3 0 1 0-6 0M5 17a3 3 0 1 0 6 0 3 3 0 1 0-6 0",
   scan: "M3 8V4h4M17 4h4v4M21 16v4h-4M7 20H3v-4M7.5 8.5v7M12 8.5v7M16.5 8.5v7",
+  lock: "M5.5 11h13v9.5h-13zM8.5 11V7.5a3.5 3.5 0 0 1 7 0V11",
   arrow: "M4 12h16M14 6l6 6-6 6",
 };
 
@@ -65,11 +66,13 @@ export function urgencyTag(urgency) {
   );
 }
 
-/** A sample that is done, but with an invalid value or a missed window, must never look good. */
+/** A sample that is done, but with an invalid value or a mark in its results, must never look good. */
 export function stateTag({ state, results, valid }) {
   const doubtful =
     valid === false ||
     results?.missed_windows.length > 0 ||
+    results?.long_open_waits.length > 0 ||
+    results?.lost ||
     results?.measurements.some(({ valid }) => !valid);
   return state === "done" && doubtful
     ? h("span.tag.doubtful", t("Check the result"))

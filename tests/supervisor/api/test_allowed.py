@@ -52,7 +52,7 @@ def assert_only_what_is_published_is_done(lab, sample_allows):
 def test_each_state_of_a_sample_allows_what_it_publishes_and_no_more(tmp_path):
     with Lab(tmp_path) as lab:
         lab.flow({"id": "a", "type": "acid"})
-        assert_only_what_is_published_is_done(lab, "load position type urgency cancel")
+        assert_only_what_is_published_is_done(lab, "load type urgency cancel")
         lab.post("/samples/a/load", position=1)
         assert_only_what_is_published_is_done(lab, "unload position type urgency cancel remove")
         lab.world.faults.fail_job("pump1")

@@ -8,9 +8,11 @@ import { t } from "../language.js";
 import { icon } from "../marks.js";
 import { may } from "../session.js";
 import { clock } from "../words.js";
-import { recovery } from "./recovery.js";
-import { openSample, remedies } from "./sample.js";
+import { lastAnswer, recovery } from "./recovery.js";
+import { remedies, stationRemedies } from "./remedies.js";
+import { openSample } from "./sample.js";
 import { openStation } from "./station.js";
+import { verification } from "./verification.js";
 
 const ABOUT_A_STATION = ["station_silent", "task_overdue", "task_failed"];
 
@@ -21,8 +23,11 @@ export function alarmsView(cell) {
   const calm = !cell.interrupted && alarms.length === 0;
   return h(
     "div.alarms",
-    cell.interrupted && recovery(cell),
-    alarms.map((alarm) => alarmCard(cell, alarm)),
+    cell.interrupted && recovery(cell, cell.interrupted),
+    cell.answered && lastAnswer(cell),
+    alarms.map((alarm) =>
+      alarm.kind === "cell_unverified" ? verification(cell) : alarmCard(cell, alarm),
+    ),
     calm && h("p.card.nothing", icon("check"), t("There is no alarm.")),
     outages.length > 0 && h("section.card", h("h2", t("Out of service")), outages.map(outage)),
   );
@@ -32,6 +37,7 @@ function alarmCard(cell, alarm) {
   const { id, kind, severity, subject } = alarm;
   const atStation = ABOUT_A_STATION.includes(kind);
   const stuck = atStation && cell.bottles.find((each) => each.station === subject && !each.moving);
+  const station = atStation && cell.stations.find(({ name }) => name === subject);
   const show = () => (atStation ? openStation : openSample)(subject);
   const acknowledge = () => act(`/alarms/${id}/acknowledge`);
   return h(
@@ -48,7 +54,7 @@ function alarmCard(cell, alarm) {
     h("p.advice", h("b", t("What to do:")), " ", alarm.advice),
     h(
       "div.actions",
-      may("operator") && stuck && remedies(cell, stuck),
+      may("operator") && [station && stationRemedies(station), stuck && remedies(stuck)],
       way(alarm) ?? (subject && button(t("Show {subject}", { subject }), show)),
       alarm.acknowledged
         ? h("span.muted", t("Acknowledged. It stays until its cause has gone."))

@@ -11,17 +11,15 @@ import { typePicker } from "./type-picker.js";
 
 /** The buttons that apply now. `then` is called once one of them has done its work. */
 export function corrections(sample, then = () => {}) {
-  const { id, state, moving, trail, ended_at: ended } = sample;
-  const inRack = state === "loaded" && !moving;
-  const untouched = state === "cancelled" && trail.length <= 1;
-  const offer = (applies, label, correct) =>
-    applies && button(label, async () => (await correct(sample)) && then(id));
+  const offer = (action, label, correct) =>
+    sample.allows.includes(action) &&
+    button(label, async () => (await correct(sample)) && then(sample.id));
   return [
-    offer(inRack, t("It is not in the rack"), unload),
-    offer(inRack, t("It is in another position"), choosePosition),
-    offer(inRack || state === "registered", t("Change its type"), chooseType),
-    offer(untouched, t("Undo the cancellation"), uncancel),
-    offer(ended, t("Run it again"), rerun),
+    offer("unload", t("It is not in the rack"), unload),
+    offer("position", t("It is in another position"), choosePosition),
+    offer("type", t("Change its type"), chooseType),
+    offer("uncancel", t("Undo the cancellation"), uncancel),
+    offer("rerun", t("Run it again"), rerun),
   ];
 }
 

@@ -11,7 +11,7 @@ import { dotted } from "../words.js";
 import { firstSteps } from "./first-steps.js";
 import { loadingCard } from "./loading-card.js";
 import { checkCard, loading, takeInHand } from "./loading-steps.js";
-import { removal } from "./sample.js";
+import { removal } from "./remedies.js";
 import { shelf } from "./shelf.js";
 import { Upload } from "./upload.js";
 

@@ -2,20 +2,39 @@
 
 import { act } from "../actions.js";
 import { h } from "../dom.js";
-import { submitting } from "../forms.js";
+import { button, submitting } from "../forms.js";
 import { t } from "../language.js";
 import { ask, tell } from "../layers.js";
 import { watchCell } from "../live.js";
 import { bottle, icon, openTag } from "../marks.js";
+import { focusNext, redraw } from "../screen.js";
 import { may } from "../session.js";
-import { paragraph, place } from "../words.js";
+import { dotted, paragraph, place } from "../words.js";
 
-export function recovery(cell) {
-  const move = cell.interrupted;
-  const sample = cell.bottles.find(({ id }) => id === move.sample);
+/** The answer for which the question is being asked again. */
+let correcting = null;
+
+/** It can be corrected until the cell is started. */
+export function lastAnswer(cell) {
+  const move = cell.answered;
+  if (correcting === identity(move)) return recovery(cell, move);
+  const correct = () => {
+    correcting = identity(move);
+    focusNext(".recovery input");
+  };
+  const [where] = answersAbout(cell, move)[move.found];
+  return h(
+    "section.card",
+    h("h2", t("The answer about {sample}", move)),
+    h("p", where),
+    may("operator") && h("div.actions", button(t("Correct the answer"), correct)),
+  );
+}
+
+function answersAbout(cell, move) {
   const source = place(cell, move.from, move.from_position);
   const target = place(cell, move.to, move.to_position);
-  const answers = {
+  return {
     source: [
       t("Still at {source}", { source }),
       t("It stays there, and its move is planned again."),
@@ -32,39 +51,47 @@ export function recovery(cell) {
       t("Taken out by hand"),
       paragraph(
         t("The sample ends unfinished."),
-        sample.open && t("The bottle is open: take its cap out of the decapper too."),
+        move.open && t("The bottle is open: take its cap out of the decapper too."),
       ),
     ],
   };
+}
+
+export function recovery(cell, move) {
+  const source = place(cell, move.from, move.from_position);
+  const target = place(cell, move.to, move.to_position);
+  const { urgency = 1 } = cell.bottles.find(({ id }) => id === move.sample) ?? {};
+  const content = dotted(move.name || move.type, move.matrix);
   return h(
     "section.recovery.card",
     // Another move must not inherit the answer that was ticked for this one.
     { key: identity(move), "aria-label": t("Recovery") },
     h(
       "header",
-      bottle(sample),
+      bottle({ urgency, open: move.open }),
       h(
         "div",
         h("h2", t("Where is {sample}?", move)),
+        h("p", h("b", t("It holds: {content}", { content }))),
         h(
           "p.route",
           t("Its {volume} ml bottle was being moved: {route}", {
-            volume: sample.volume,
+            volume: move.volume,
             route: [source, icon("arrow"), target],
           }),
         ),
       ),
-      sample.open && openTag(),
+      move.open && openTag(),
     ),
     may("operator")
-      ? steps(move, sample, answers)
+      ? steps(move, answersAbout(cell, move))
       : h("p.advice", t("An operator must look, and say where it is.")),
   );
 }
 
 const identity = (move) => JSON.stringify(move);
 
-function steps(move, sample, answers) {
+function steps(move, answers) {
   const option = ([found, [where, consequence]]) =>
     h(
       "label.answer",
@@ -72,7 +99,7 @@ function steps(move, sample, answers) {
       h("span", h("b", where), h("small.muted", consequence)),
       found === move.likely && h("span.tag", t("Most likely")),
     );
-  const care = sample.open && t("The bottle has no cap: look out for a spill.");
+  const care = move.open && t("The bottle has no cap: look out for a spill.");
   return h(
     "form",
     { onsubmit: submitting(({ found }) => resolve(move, found, answers[found])) },
@@ -106,13 +133,15 @@ function steps(move, sample, answers) {
 }
 
 async function resolve(move, found, [where, consequence]) {
-  const text = paragraph(consequence, t("The arm will rely on this, and it cannot be undone."));
+  const text = paragraph(consequence, t("The arm will rely on this once you press Start."));
   if (!(await ask(t("{id}: {where}?", { id: move.sample, where }), text, t("Yes, I have looked"))))
     return;
-  if (identity(watchCell().value.interrupted) !== identity(move)) {
+  const { interrupted, answered } = watchCell().value;
+  if (identity(interrupted ?? answered) !== identity(move)) {
     tell(t("Not recorded: somebody else has already answered for that move."), { bad: true });
     return;
   }
   const done = t("Recorded. When everybody is clear of the cell, press Start.");
-  await act("/cell/resolve", { body: { found }, done });
+  if (await act("/cell/resolve", { body: { found }, done })) correcting = null;
+  redraw();
 }

@@ -1,9 +1,9 @@
 // One sample in the side panel: where it is, its results and trail, and what can be done with it.
 
-import { act, cancel, fail, remove, retry } from "../actions.js";
+import { act, cancel } from "../actions.js";
 import { samplePath, sampleQuery } from "../api.js";
 import { h } from "../dom.js";
-import { button, choice, facts, row, table } from "../forms.js";
+import { choice, facts, row, table } from "../forms.js";
 import { t } from "../language.js";
 import { openPanel } from "../layers.js";
 import { watch } from "../live.js";
@@ -12,6 +12,7 @@ import { labelsOf } from "../sample-types.js";
 import { may } from "../session.js";
 import { activity, clock, dotted, duration, place, taskName, urgencyName } from "../words.js";
 import { corrections } from "./corrections.js";
+import { offered, remedies } from "./remedies.js";
 import { resultLines, stepList } from "./steps.js";
 
 export function openSample(id) {
@@ -24,20 +25,6 @@ export function openSample(id) {
 
 export const whereabouts = (cell, { station, position, moving }) =>
   moving ? t("Arm") : station && place(cell, station, position);
-
-/** What an operator can do about a bottle whose station has a fault. */
-export function remedies(cell, sample) {
-  // After a decapper has failed, nobody can tell whether the bottle is closed.
-  const canBeGivenUp =
-    sample.task && cell.stations.find(({ name }) => name === sample.station).role !== "decapper";
-  return [
-    sample.task && button(t("Retry the task"), () => retry(sample)),
-    canBeGivenUp && button(t("Give up the task"), () => fail(sample)),
-    removal(sample),
-  ];
-}
-
-export const removal = (sample) => button(t("Record removal by hand"), () => remove(sample));
 
 function details(cell, sample) {
   const { treatment, results } = sample;
@@ -69,27 +56,24 @@ function details(cell, sample) {
       [t("Open for"), results.open_seconds > 0 && duration(results.open_seconds)],
       [t("Longest handover"), results.handover_seconds > 0 && duration(results.handover_seconds)],
     ]),
-    may("lims") && changes(cell, sample),
+    may("lims") && changes(sample),
     sample.trail.length > 0 && [h("h3", t("Where it has been")), trail(cell, sample)],
     sample.attempts.length > 0 && [h("h3", t("Tasks")), attempts(sample)],
     sample.runs.length > 0 && [h("h3", t("Earlier runs")), runs(sample)],
   ];
 }
 
-function changes(cell, sample) {
-  const inside = cell.bottles.some(({ id }) => id === sample.id) && !sample.moving;
-  const faulty = cell.stations.some(
-    ({ name, state }) => name === sample.station && state === "faulty",
-  );
+function changes(sample) {
   const setUrgency = (urgency) => act(samplePath(sample.id, "urgency"), { body: { urgency } });
   const urgencies = URGENCIES.map((urgency) => [urgency, urgencyName(urgency)]);
   return [
-    !sample.ended_at && choice(t("Urgency"), urgencies, sample.urgency, setUrgency),
+    sample.allows.includes("urgency") &&
+      choice(t("Urgency"), urgencies, sample.urgency, setUrgency),
     h(
       "div.actions",
-      !sample.ended_at && !sample.reason && button(t("Cancel the sample"), () => cancel(sample)),
+      offered(sample, ["cancel", t("Cancel the sample"), cancel]),
       corrections(sample),
-      may("operator") && inside && (faulty ? remedies(cell, sample) : removal(sample)),
+      may("operator") && remedies(sample),
     ),
   ];
 }
@@ -109,11 +93,13 @@ function runs(sample) {
 }
 
 function attempts(sample) {
-  const attempt = ({ task, station, started, ended, failure }) =>
+  const attempt = ({ task, station, started, ended, failure, vouched }) =>
     row(
       `${taskName(task)}, ${station}`,
       exactly(started),
-      failure ? t("Failed: {failure}", { failure }) : exactly(ended),
+      failure
+        ? t("Failed: {failure}", { failure })
+        : dotted(exactly(ended), vouched && t("as an operator says")),
     );
   return table([t("Task"), t("Started"), t("Ended")], sample.attempts.map(attempt));
 }

@@ -7,6 +7,7 @@ import { t } from "../language.js";
 import { openPanel } from "../layers.js";
 import { may } from "../session.js";
 import { taskName } from "../words.js";
+import { stationRemedies } from "./remedies.js";
 import { openSample } from "./sample.js";
 
 export function stationTag({ state }) {
@@ -36,17 +37,18 @@ function details(cell, station) {
   return [
     facts([
       [t("State"), stationTag(station) ?? t("In service")],
-      [t("Reason"), station.reason],
+      [t("Reason"), station.reason ?? station.unverified],
       [t("Tasks"), station.tasks.map(taskName).join(", ")],
       [t("Takes"), station.matrices.join(", ")],
       [t("Holds"), list(inside.map((each) => each.id)) || t("No bottle")],
       [t("Caps of"), list(station.caps.filter(Boolean))],
     ]),
-    may("operator") && service(station),
+    may("operator") && [h("div.actions", stationRemedies(station)), service(station)],
   ];
 }
 
-function service({ name, in_service: inService }) {
+function service({ name, in_service: inService, allows }) {
+  if (!allows.includes(inService ? "disable" : "enable")) return null;
   const submit = (body) =>
     inService
       ? act(`/stations/${name}/disable`, { body, done: t("{name} is out of service.", { name }) })

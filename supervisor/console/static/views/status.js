@@ -8,6 +8,7 @@ import { t } from "../language.js";
 import { icon } from "../marks.js";
 import { may } from "../session.js";
 import { clock, paragraph, shortId } from "../words.js";
+import { LEAVING, lockedBy, openLeaving } from "./leaving.js";
 
 const WHY_STOPPED = {
   pause: t("The arm stays still until you press Start."),
@@ -27,8 +28,10 @@ export function statusOf({ value: cell, problem, readAt }) {
     const text = t("The arm stopped while moving {id}.", { id: shortId(cell.interrupted.sample) });
     return status("trouble", "alarm", t("Needs you"), text, t("Say where the bottle is"));
   }
+  if (cell.unverified)
+    return status("trouble", "alarm", t("Needs you"), "", t("Check the cell"));
   const running = cell.state === "running";
-  const title = cell.pausing ? t("Pausing") : running ? t("Running") : t("Paused");
+  const title = titleOf(cell);
   const fault = cell.alarms.find((alarm) => alarm.severity === "fault");
   if (fault) {
     const calling = t("{state}, needs you", { state: title });
@@ -38,8 +41,18 @@ export function statusOf({ value: cell, problem, readAt }) {
   const link = count > 0 && t("See {count} warning|See {count} warnings", { count });
   if (cell.pausing)
     return status("paused", "pause", title, t("The arm is finishing its move."), link);
+  if (cell.lock) return status("paused", "lock", title, lockedBy(cell.lock), link);
+  if (cell.winding_down)
+    return status("running", "play", title, t("It pauses once every bottle is closed."), link);
   if (running) return status("running", "play", title, work(cell), link);
   return status("paused", "pause", title, whyStopped(cell), link);
+}
+
+function titleOf({ state, pausing, lock, winding_down: winding }) {
+  if (pausing) return t("Pausing");
+  if (lock) return t("Locked");
+  if (winding) return t("Winding down");
+  return state === "running" ? t("Running") : t("Paused");
 }
 
 function whyStopped({ bottles, stopped_by: cause }) {
@@ -103,12 +116,15 @@ function controls(cell, lost) {
       icon(mark),
       label,
     );
-  const stopped = cell.state === "paused" || cell.pausing;
-  const running = cell.state === "running" && !cell.pausing;
   return h(
     "div.controls",
-    control(t("Start"), "play", "/cell/start", !lost && stopped),
-    control(t("Pause"), "pause", "/cell/pause", lost || running),
+    control(t("Start"), "play", "/cell/start", !lost && cell.allows.includes("start")),
+    control(t("Pause"), "pause", "/cell/pause", lost || cell.allows.includes("pause")),
+    h(
+      "button.control.leave",
+      { onclick: openLeaving, "aria-label": LEAVING, title: LEAVING },
+      icon("lock"),
+    ),
     h(
       "button.halt",
       {

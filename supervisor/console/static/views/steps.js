@@ -69,12 +69,22 @@ export function missedWindow({ task, seconds, longest }) {
     : t("{task}: stayed {time}, and {most} is allowed", values);
 }
 
-/** A line for each measurement and each missed window. */
-export function resultLines({ measurements, missed_windows: missed, simulated }) {
+function longWait({ station, seconds, limit }) {
+  const values = { station, most: duration(limit), time: duration(seconds) };
+  return seconds === null
+    ? t("{station}: still open after the {most} allowed", values)
+    : t("{station}: stood open for {time}, and {most} is allowed", values);
+}
+
+/** A line for each measurement, each missed window and each long wait. */
+export function resultLines(results) {
+  const { measurements, missed_windows: missed, long_open_waits: waits, lost, simulated } = results;
   const line = (each) => h("div", h("span.muted", taskName(each.task)), " ", measured(each));
   return [
     measurements.map(line),
     missed.map((each) => h("div.doubt-text", missedWindow(each))),
+    waits.map((each) => h("div.doubt-text", longWait(each))),
+    lost && h("div.doubt-text", t("Its results are not all stored here")),
     simulated && measurements.length > 0 && h("small.muted", t("Simulated values")),
   ];
 }
