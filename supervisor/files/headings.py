@@ -29,6 +29,8 @@ class Layout:
     unique: tuple[str, ...]
     in_place_of: Mapping[str, tuple[str, ...]] = dataclasses.field(default_factory=dict)
     """The required fields that may be left out of a table that has this one."""
+    descriptive: tuple[str, ...] = ()
+    """Fields that decide nothing, so that a heading which is merely like theirs is passed over."""
 
     def known_headings(self, values: list[str]) -> int:
         return len({self._field_for.get(_words(value)) for value in values if value} - {None})
@@ -50,7 +52,7 @@ class Layout:
                 flaws.append(Flaw(twice, row, heading))
             else:
                 columns[field] = index
-        absent = (field for field in self.spellings if field not in columns)
+        absent = (field for field in self.spellings if field not in (*columns, *self.descriptive))
         required = self._required_beside(columns)
         flaws += filter(None, (self._absence(f, f in required, row, others) for f in absent))
         if flaws:

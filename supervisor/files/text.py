@@ -22,6 +22,7 @@ USUAL_SIGNS = set(
 )
 FRENCH_LETTERS = set("éèêàç")
 NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+WORD_UP_TO_ACCENT = re.compile(r"[A-Za-z]{2}[^\x00-\x7f]")
 OTHER_SCRIPT = re.compile(r"[^\x00-\x7f\xa0«»]{4}")
 SHOWN_LENGTH = 60
 AS_UTF8 = "save the file as UTF-8"
@@ -77,6 +78,9 @@ def _from_code_page(data: bytes) -> str:
     return text
 
 
-def _likeness_to_french(text: str) -> tuple[int, int]:
+def _likeness_to_french(text: str) -> tuple[int, int, int]:
     signs = set(text)
-    return -len(signs - USUAL_SIGNS), len(signs & FRENCH_LETTERS)
+    # `LibellÇ` and `DENSITê`: the wrong code page often gives a letter of the other case.
+    pairs = {(word[:2], word[2]) for word in WORD_UP_TO_ACCENT.findall(text)}
+    odd = sum((a.islower() and b.isupper()) or (a.isupper() and b.islower()) for a, b in pairs)
+    return -len(signs - USUAL_SIGNS), -odd, len(signs & FRENCH_LETTERS)

@@ -43,6 +43,7 @@ LAYOUT = Layout(
     },
     required=("code", "urgency", "bottle", "cool_s", "density_s", "matrix", "pump_s", "lane"),
     unique=("code",),
+    descriptive=("production_unit", "point", "label"),
     in_place_of={"steps": ("cool_s", "density_s", "matrix", "pump_s")},
 )
 

@@ -47,7 +47,10 @@ def test_the_lab_export_means_the_same_however_it_is_saved(
     rows = [[row[index] for index in order] for row in rows]
     rows.insert(gap, [""] * 13)
     text = as_csv(rows, delimiter=separator, lineterminator=line_end, quoting=quoting)
-    assert read((f"sep={separator}{line_end}" * declared + text).encode(encoding)) == read(MONDAY)
+    found = read((f"sep={separator}{line_end}" * declared + text).encode(encoding))
+    assert found == [
+        treatment.model_copy(update={"label": "a, b; c"}) for treatment in read(MONDAY)
+    ]
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)

@@ -40,6 +40,11 @@ def test_the_lab_export_gives_monday():
     assert read(LAB_EXPORT) == read(MONDAY)
 
 
+def test_a_heading_that_is_merely_like_a_label_is_passed_over():
+    found = read(HEADINGS + ",Points,Labels", BRINE + ",a,b")
+    assert (found, found.ignored.columns) == (read(HEADINGS, BRINE), ("Points", "Labels"))
+
+
 def test_the_labs_other_headings_and_columns_are_known():
     french = (
         "Code,Nom,Urgence,Flacon,Refroidissement (sec),Tps densité (sec),Matrice,Pompe,"
