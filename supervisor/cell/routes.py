@@ -130,7 +130,7 @@ def ways_out(
     if standing.cap_at is None:
         return tuple(passes(standing.station, exit_name, 0, bottle_open=False))
     decapper = standing.cap_at
-    recap = course.due_step(replace(standing, station=decapper, todo=()))
+    recap = course.due_step(replace(standing.at(decapper), todo=()))
     if not recap or decapper in blocked:
         return ()
     to_cap = passes(standing.station, decapper, SPARE_PASSES, bottle_open=True)

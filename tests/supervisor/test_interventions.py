@@ -200,3 +200,18 @@ async def test_after_a_restore_a_sample_can_be_said_to_have_finished(tmp_path):
         rows = RESULTS.lines(await rig.sample("dense1"), rig.cell)
         assert "density,UNKNOWN" in rows
         assert "FAILED" not in rows
+
+
+@in_virtual_time
+async def test_a_bottle_that_is_cancelled_as_it_is_sent_elsewhere_has_a_way_out(tmp_path):
+    async with Rig(tmp_path) as rig:
+        await working(rig, "water", "pump")
+        await rig.act(cell_actions.pause)
+        await rig.act(tasks.stop, sample_id="water1")
+        await rig.act(tasks.repeat_elsewhere, cell=rig.cell, sample_id="water1")
+        await rig.until(lambda state: state.samples["water1"].passing)
+        await rig.cancel("water1")
+        await rig.restart()
+        await rig.start()
+        await rig.finish()
+        rig.assert_closed_at("water1", "exit", 6)

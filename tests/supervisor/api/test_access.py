@@ -24,7 +24,7 @@ def least_role(method, path):
         return Role.ADMIN
     if method == "GET":
         return Role.VIEWER
-    by_hand = path.endswith(("/remove", "/retry", "/fail"))
+    by_hand = path.endswith(("/remove", "/retry", "/fail", "/stop", "/elsewhere", "-finished"))
     return Role.LIMS if path.startswith(("/flows", "/sample")) and not by_hand else Role.OPERATOR
 
 
