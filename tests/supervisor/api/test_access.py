@@ -32,7 +32,7 @@ def test_every_route_needs_a_token_and_its_role(lab):
     for method, template, operation in OPERATIONS:
         needed = least_role(method, template)
         assert operation["security"] == [{"token": [needed]}], template
-        path = template.format(id=99, code=99, station=99)
+        path = template.format(id=99, code=99, station=99, lane=99)
         for role in (None, *(role for role in Role if not role.includes(needed))):
             headers = {"Authorization": f"Bearer {lab.tokens.get(role, 'unknown')}"}
             refusal(lab.api.request(method, path, headers=headers), 403 if role else 401)
