@@ -196,13 +196,20 @@ async def test_a_bottle_waits_for_a_slow_station_as_long_as_the_limit_allows(
 ):
     async with Rig(tmp_path) as rig:
         rig.world.faults.slow("densimeter", slowness)
-        await working(rig, "dense", "density")
-        await working(rig, "both", "pump")
+        await rig.register("dense", "both")
+        await adopt(
+            rig,
+            *("dense1 rack decap2", "dense1 decap2 densimeter", "both2 rack decap1"),
+            *("both2 decap1 pump1", "dense1 densimeter decap2", "both2 pump1 densimeter"),
+            *("dense1 decap2 exit", "both2 densimeter decap1", "both2 decap1 exit"),
+        )
+        await rig.start()
         await rig.until(lambda state: state.alarm("task_overdue", "densimeter"))
         overdue_at = rig.clock.now()
-        await rig.until(lambda s: "both2" not in s.samples or s.samples["both2"].ending)
-        assert rig.clock.now() >= overdue_at + 300
+        assert rig.world.find("both2") == ("pump1", 1)
         await rig.finish()
+        cuts = [entry.stamp.time for entry in rig.entries if isinstance(entry.event, TreatmentCut)]
+        assert cuts == pytest.approx([overdue_at + 310] * (state == "failed"), abs=10)
         assert (await rig.sample("both2")).state == state
         rig.assert_closed_at("both2", "exit", 7)
 
