@@ -47,7 +47,7 @@ def times(data: DataFolder, config: CellFile = None, as_json: JsonOption = False
             "",
             "Times are in seconds. Measured is the median of the latest few.",
             f"For the spread, plans keep {found['margin']} s clear of each limit on a wait, "
-            "or half of a short one.",
+            "or two thirds of a short one.",
         )
 
 

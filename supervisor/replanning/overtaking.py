@@ -22,6 +22,8 @@ REVIEW_SECONDS = 15
 """Between two looks while a task is late; at least a second of wall time."""
 SOON = 60
 """Only a bottle that is ready within so many seconds is tried ahead of the others."""
+NEAR = 600
+"""A wait that ends later than this is left to the rounds."""
 MOST_BOTTLES, MOST_MOVES = 6, 3
 
 
@@ -73,11 +75,16 @@ class Overtaking:
 
     async def _review(self, *, any_late: bool) -> None:
         agenda = self._agenda
+        limits = agenda.pace.options.max_open_wait, agenda.pace.options.max_handover
         with agenda.moves_begun() as begun:
             forecast = await asyncio.to_thread(agenda.forecast)
             if forecast is None or not (any_late or forecast.plan.overruns):
                 return
-            plan = await asyncio.to_thread(self._best_overtaking, forecast)
+            plan = None
+            if any_late or any(
+                s.leave < NEAR and s.excess(*limits) for s in forecast.figures.stays
+            ):
+                plan = await asyncio.to_thread(self._best_overtaking, forecast)
             if plan is None and agenda.options.method == Method.GREEDY:
                 # It has no rounds to do this.
                 with suppress(ProblemError, PlanError):
@@ -97,6 +104,8 @@ class Overtaking:
     def _best_overtaking(self, forecast: Forecast) -> Plan | None:
         problem, best, options = forecast.problem, forecast.plan, self._agenda.pace.options
         for legs in _overtakings(forecast):
+            if self._journal.clock.now() > forecast.origin + REVIEW_SECONDS:
+                break  # Where time runs fast, the arm has moved on, and needs the interpreter.
             plan = self._agenda.timed(problem, legs)
             if plan and planner.better(problem, plan, best, options):
                 best = plan

@@ -96,13 +96,13 @@ class Pace:
         return now + min(max(LEAST_DELAY, 2 * (now - end)), LONGEST_DELAY)
 
     def limit(self, seconds: int | None) -> int | None:
-        """A limit on a wait, less the margin. That takes half of it at most."""
-        return None if seconds is None else seconds - min(self.margin, seconds // 2)
+        """A limit on a wait, less the margin. That takes two thirds of it at most."""
+        return None if seconds is None else seconds - min(self.margin, _room(seconds))
 
     def passes_limit(self, stay: Stay) -> bool:
         """A limit itself, as opposed to its margin."""
         if stay.max_wait is not None:
-            stay = replace(stay, max_wait=stay.max_wait + min(self.margin, stay.max_wait))
+            stay = replace(stay, max_wait=stay.max_wait + min(self.margin, 2 * stay.max_wait))
         return bool(stay.excess(self._asked.max_open_wait, self._asked.max_handover))
 
     def lead(self, station: str, max_wait: int | None, *, is_open: bool, handover: bool) -> int:
@@ -121,7 +121,7 @@ class Pace:
         if limit is None or station not in self._machines:
             return 0
         own = self._spreads.get(station, self.task_spread)
-        return max(0, _in_fives(own + self.task_spread) - limit // 2)
+        return max(0, _in_fives(own + self.task_spread) - _room(limit))
 
     def _routes(self, routes: Routes, is_open: bool) -> Routes:
         return tuple(tuple(self._steps(route, is_open)) for route in routes)
@@ -169,6 +169,10 @@ def _gaps(cell: Cell, times: MeasuredTimes, moves: dict[tuple[str, str], int]) -
     """What each approach took beyond the shortest chain of these moves."""
     chains = shortest_chains(cell.station, moves) if times.approaches else {}
     return [took - chains[ends] for ends, took in times.approaches]
+
+
+def _room(limit: int) -> int:
+    return 2 * limit // 3
 
 
 def _in_fives(seconds: float) -> int:

@@ -105,7 +105,7 @@ async def test_a_cell_that_keeps_its_times_plans_with_no_margin_and_one_that_doe
             await work_off(rig, "acid", "both", "water", "dense", "big", "water")
             limits.append(rig.supervisor.agenda.pace.options.max_open_wait)
     assert limits[0] == 300
-    assert 150 <= limits[1] <= 280
+    assert 100 <= limits[1] <= 280
 
 
 def test_times_shows_configured_beside_measured(tmp_path, capsys):
