@@ -3,6 +3,7 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from drivers.simulated.virtual_time import run_virtually
@@ -13,6 +14,9 @@ from supervisor.simulation.day import keep_loaded
 from supervisor.state.decisions import cell as cell_actions
 from supervisor.state.sample import Registration
 from supervisor.state.sample_events import SampleEnded
+from supervisor.store.backup import back_up
+from supervisor.store.database import FILE_NAME
+from supervisor.store.restore import restore
 from tests.browser.lab import Lab
 from tests.supervisor.rig import Rig
 
@@ -42,10 +46,16 @@ async def _work(folder, cell, treatments, seconds, halted):
         await rig.until(lambda state: any(s.is_open for s in state.bottles.values()))
         loading.cancel()
         if halted:
-            await _halt_in_a_move(rig, treatments[0])
+            await _halt_in_a_move(rig, min(treatments, key=partial(_machine_steps, cell)))
         else:
             await rig.act(cell_actions.pause)
             await rig.until(lambda _: not rig.supervisor.executor.on_shift)
+
+
+def _machine_steps(cell, treatment):
+    """After a restore, a sample that needs a machine cannot be loaded."""
+    tasks = {task for each in cell.stations if each.role == "machine" for task in each.tasks}
+    return sum(step.task in tasks for step in treatment.all_steps)
 
 
 async def _halt_in_a_move(rig, treatment):
@@ -59,8 +69,11 @@ async def _halt_in_a_move(rig, treatment):
 
 
 @contextmanager
-def morning(name, folder, *, halted=False, rows=None):
-    """It is paused, or `halted` in the middle of a move. `rows` shortens the table."""
+def morning(name, folder, *, halted=False, restored=False, rows=None):
+    """It is paused, or `halted` in the middle of a move. `rows` shortens the table.
+
+    A store that is `restored` from a backup makes the operator check the cell.
+    """
     cell_file, table, seconds = MORNINGS[name]
     cell = load_cell(cell_file)
     treatments = read_treatments(table.read_bytes(), cell)
@@ -69,5 +82,7 @@ def morning(name, folder, *, halted=False, rows=None):
     # Playwright runs an event loop of its own in this thread.
     with ThreadPoolExecutor() as aside:
         aside.submit(run_virtually, _work(folder, cell, treatments, seconds, halted)).result()
+    if restored:
+        restore(back_up(folder / FILE_NAME, folder / "backups"), folder)
     with Lab(folder, cell=cell) as lab:
         yield lab

@@ -29,7 +29,8 @@ CONTROLS = """(within) => {
   const all = root.querySelectorAll("a, button, input, select, textarea, summary, [tabindex]");
   return [root, ...all].filter((control) => {
     const item = control.closest("li, tr, nav, .choice, .slots, .ticks, .lanes, .station");
-    const sort = item ? `${item.tagName} ${item.classList[0]} ${control.className}` : control;
+    const sort = item ? [item.tagName, item.classList[0], control.type, control.className].join()
+      : control;
     seen.set(sort, (seen.get(sort) ?? 0) + 1);
     return seen.get(sort) === 1;
   });
@@ -62,6 +63,7 @@ CUT_OFF = """() => [...document.querySelectorAll("#console *")].filter((each) =>
   const { overflowX, display } = getComputedStyle(each);
   if (each.closest("svg, .unseen, .id, input, select") || display === "inline") return false;
   const spills = each.scrollWidth > each.clientWidth + 1;
+  if (each.matches(".state p") && each.scrollHeight > each.clientHeight + 4) return true;
   return spills && overflowX !== "visible" || each.getBoundingClientRect().right > innerWidth + 1;
 }).map((each) => each.outerHTML.slice(0, 120))"""
 
@@ -71,7 +73,13 @@ def labs(tab, tmp_path_factory):
     with ExitStack() as stack:
         yield {
             name: stack.enter_context(
-                morning(name, tmp_path_factory.mktemp(name), halted=True, rows=ROWS)
+                morning(
+                    name,
+                    tmp_path_factory.mktemp(name),
+                    halted=True,
+                    rows=ROWS,
+                    restored=name == "sicp",
+                )
             )
             for name in LABS
         }

@@ -103,7 +103,7 @@ def take_pictures(folder, names, languages=("en-GB", "fr-BE")):
         for name in names or MORNINGS:
             with (
                 tempfile.TemporaryDirectory() as data,
-                morning(name, Path(data), halted=True) as lab,
+                morning(name, Path(data), halted=True, restored=name == "sicp") as lab,
             ):
                 for language in languages:
                     page = browser.new_page(locale=language, reduced_motion="reduce")
