@@ -47,6 +47,7 @@ def flow_problem(cell: Cell, treatments: Iterable[Treatment], *, to_check: bool 
             routes(treatment),
             size=treatment.volume,
             urgency=treatment.urgency,
+            due=treatment.response_s,
         )
         for treatment in treatments
     )

@@ -61,6 +61,11 @@ def test_a_response_time_survives_a_table_and_an_empty_one_is_not_due():
     assert "response_s" not in write_treatments(TYPES.values())
 
 
+def test_a_table_that_is_planned_offline_keeps_its_response_times():
+    problem = flow_problem(sicp(), [due_in("acid", 5), due_in("water", None)])
+    assert [sample.due for sample in problem.samples] == [5, None]
+
+
 def test_a_worklist_may_give_a_due_time():
     rows = read_worklist("id;type;Échéance\na;26;2026-03-05T11:00+01:00\nb;26;\n".encode())
     assert [row.due and row.due.isoformat() for row in rows] == ["2026-03-05T11:00:00+01:00", None]
