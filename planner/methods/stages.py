@@ -67,7 +67,7 @@ def _anneal_again_and_again(search: Search, until: float) -> None:
     coolings = max(1, int((until - time.monotonic()) / (COOLING_SHARE * _settling(search))))
     for left in range(coolings, 0, -1):
         if not search.is_solved and time.monotonic() < until:
-            annealing.anneal(search, share(1 / left, until))
+            annealing.anneal(search, share(1 / left, until), again=left < coolings)
 
 
 def _on_a_shop(search: Search, until: float) -> None:

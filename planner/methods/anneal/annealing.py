@@ -34,11 +34,11 @@ def compile_kernels() -> None:
     compile_now(walk_on, WALK, 0, 1.0)
 
 
-def anneal(search: Search, until: float) -> None:
-    """The walks melt the order. If it came as a hint, all but one only warm it."""
+def anneal(search: Search, until: float, again: bool = False) -> None:
+    """The walks melt the order. If it is a hint or their own, all but one only warm it."""
     melts = until - time.monotonic() > SECONDS_TO_MELT * len(search.order) ** 2
     hot, scale = _hot(search) if melts else WARM, typical_move(search.order)
-    firsts = [WARM if core and search.hinted else hot for core in range(CORES)]
+    firsts = [WARM if core and (again or search.hinted) else hot for core in range(CORES)]
     limited = search.model.options.max_open_wait is not None and search.objective.rank is None
     wait_weight = WAIT_WEIGHT if limited else WAIT_WEIGHT_WITHOUT_LIMIT
     temperatures = [(first * scale, COLD * scale) for first in firsts]
