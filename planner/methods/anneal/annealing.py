@@ -24,10 +24,14 @@ FORBIDDING_WEIGHT = 50.0
 LEAST_WEIGHTS = {"excess": 0.1, "lateness": 0.5}
 WHILE_LATE = 80.0, 20.0
 """Until a walk has kept the due times: at first of all that are due together, at last of each."""
+SQUARED_LATENESS_WEIGHT = 0.1
+"""Meanwhile it spreads lateness thin, which is nearer to none than one sample that is very late."""
 WAIT_WEIGHT, WAIT_WEIGHT_WITHOUT_LIMIT = 0.015, 0.001
 
 FEW_REFITS, MANY_REFITS = 10, 100
 """Of a thousand steps. They pay where stations hold the samples up, less where the arm does."""
+OVERTAKINGS = 40
+"""Of a hundred refits, where samples are due: these put one sample before those ahead of it."""
 
 
 def compile_kernels() -> None:
@@ -67,9 +71,10 @@ def _walk_orders(
         _adapt_weight(walk, "excess")
         if is_late and walk["best_cost"]["lateness"][0]:
             walk["lateness_weight"] = along((WHILE_LATE[0] / due, WHILE_LATE[1]), gone)
+            walk["squared_lateness_weight"] = SQUARED_LATENESS_WEIGHT / due
         elif walk is walks[0]:  # under very tight dues, a walk that always keeps them does better
             _adapt_weight(walk, "lateness")
-        excess, lateness, total, _, _ = walk["best_cost"][0].item()
+        excess, lateness, total, *_ = walk["best_cost"][0].item()
         return bool(excess == lateness == 0 and total + ages <= good_enough)
 
     is_late, due = search.score.lateness[-1] > 0, sum(due < NEVER for due in search.model.due)
@@ -78,6 +83,7 @@ def _walk_orders(
     for walk in walks:
         walk["excess_weight"] = walk["lateness_weight"] = FORBIDDING_WEIGHT
         walk["wait_weight"] = wait_weight
+        walk["overtakings"] = OVERTAKINGS if due else 0
         walk["refits"] = MANY_REFITS if _stations_decide(search) else FEW_REFITS
     run_together([partial(advance, *each) for each in zip(walks, temperatures, strict=True)], until)
     for walk in walks:

@@ -59,6 +59,7 @@ TIMES = record(
     waits=TIME,  # of open bottles
     excess=TIME,
     lateness=TIME,
+    squared_lateness=np.float64,
     ends=TIME,  # by their weights
     arm_at=INDEX,
     pulled=np.int32,  # the move that its wait has pulled, or else itself
@@ -79,7 +80,9 @@ ENTRY = record(  # a move in the book of a refit
     first_gap=np.int32,
     tried_all=np.bool_,
 )
-COST = record(excess=TIME, lateness=TIME, total=TIME, ends=TIME, waits=TIME)
+COST = record(
+    excess=TIME, lateness=TIME, total=TIME, ends=TIME, waits=TIME, squared_lateness=np.float64
+)
 
 # Moves are numbered from 1. Move 0 stands for whatever brought the arm to where it begins.
 WALK = record(
@@ -95,6 +98,8 @@ WALK = record(
     per_weight=np.float64,  # turns a total into seconds
     excess_weight=np.float64,
     lateness_weight=np.float64,
+    squared_lateness_weight=np.float64,
+    overtakings=NUMBER,
     wait_weight=np.float64,
     focus=NUMBER,  # edits are made around this move; 0 until the walk has timed its first order
     cursor=NUMBER,  # `levels` and `bottles` are as they stand before this move

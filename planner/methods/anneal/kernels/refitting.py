@@ -21,11 +21,14 @@ EFFORT = 12
 @kernel
 def refit(walk: Record) -> Stretch:
     """Writes `wanted` and `chosen`."""
-    taken = choose_samples(walk)
+    if below(walk, 100) < walk.overtakings:
+        taken = choose_those_ahead(walk)
+    else:
+        taken = choose_those_behind(walk)
+        reorder(walk, taken)
     begin = where_to_begin(walk, taken)
     if begin >= walk.end:
         return NOTHING
-    reorder(walk, taken)
     begin_trial(walk, begin)
     length = write_book(walk, begin, taken)
     tolerance = below(walk, walk.tolerance)
@@ -44,7 +47,27 @@ def refit(walk: Record) -> Stretch:
 
 
 @kernel
-def choose_samples(walk: Record) -> int:
+def choose_those_ahead(walk: Record) -> int:
+    """The one in focus, and then some whose long tasks come before its own at the same stations."""
+    hops, order, samples = walk.hops, walk.order, walk.taken
+    samples[0] = hops[order[walk.focus]].sample
+    own, most, taken = walk.samples[samples[0]], 2 + below(walk, MOST_TAKEN - 1), 1
+    for move in range(walk.place[own.end_slot - 1], walk.frozen, -1):
+        hop, is_ahead = hops[order[move]], False
+        if hop.busy > walk.tolerance and taken < most:
+            for slot in range(own.first_slot, own.end_slot):
+                place = walk.place[slot]
+                is_ahead |= place > move and hops[order[place]].target == hop.target
+        if is_ahead and not is_taken(walk, hop.sample, taken):
+            for turn in range(taken, 1, -1):
+                samples[turn] = samples[turn - 1]
+            samples[1] = hop.sample
+            taken += 1
+    return taken
+
+
+@kernel
+def choose_those_behind(walk: Record) -> int:
     """The one in focus, and some of those that come to the same station after it."""
     hops, order = walk.hops, walk.order
     station, most = hops[order[walk.focus]].target, 1 + below(walk, MOST_TAKEN)

@@ -59,7 +59,9 @@ def time_trial(walk: Record, begin: int, end: int, limit: float) -> int:
         times.is_pulling, bottle.ready = False, times.done
         times.waits = before.waits + wait * hop.open
         times.excess = before.excess + max(0, wait - hop.max_wait)
-        times.lateness = before.lateness + max(0, times.arm_free - hop.due)
+        late = max(0, times.arm_free - hop.due)
+        times.lateness = before.lateness + late
+        times.squared_lateness = before.squared_lateness + float(late) * late
         times.ends = before.ends + times.arm_free * hop.weight
         if move >= end and is_hopeless(walk, move, limit):
             return 0
@@ -107,6 +109,8 @@ def is_hopeless(walk: Record, move: int, limit: float) -> bool:
     cost = (ends + walk.end_weight * (new.start + walk.tails[move])) * walk.per_weight
     lateness = walk.times[walk.end - 1].lateness + new.lateness - old.lateness
     penalty = walk.excess_weight * new.excess + walk.lateness_weight * lateness
+    squared = walk.cost.squared_lateness + new.squared_lateness - old.squared_lateness
+    penalty += walk.squared_lateness_weight * squared
     return bool(cost + walk.wait_weight * waits + penalty > limit)
 
 

@@ -44,6 +44,7 @@ def walk_on(walks: Record, steps: int, temperature: float) -> None:
 @kernel
 def energy(walk: Record, cost: Record) -> float:
     penalty = walk.excess_weight * cost.excess + walk.lateness_weight * cost.lateness
+    penalty += walk.squared_lateness_weight * cost.squared_lateness
     return float(cost.total * walk.per_weight + walk.wait_weight * cost.waits + penalty)
 
 
@@ -85,7 +86,7 @@ def propose(walk: Record, allowed: float) -> Stretch:
 def add_up(walk: Record, cost: Record) -> None:
     last = walk.trial_times[walk.end - 1]
     cost.excess, cost.lateness, cost.ends = last.excess, last.lateness, last.ends
-    finish = 0
+    cost.squared_lateness, finish = last.squared_lateness, 0
     for rank in range(walk.class_count):
         walk.classes[rank].trial_finish = 0
     for sample in range(walk.sample_count):
