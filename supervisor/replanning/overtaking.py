@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import planner
-from planner import Leg, Method, Plan, PlanError, ProblemError
+from planner import Leg, Method, Plan, PlanError, Problem, ProblemError
 from supervisor.errors import StoreError
 from supervisor.replanning.agenda import Agenda, Forecast
 from supervisor.replanning.replanner import Replanner
@@ -107,7 +107,9 @@ class Overtaking:
             if self._journal.clock.now() > forecast.origin + REVIEW_SECONDS:
                 break  # Where time runs fast, the arm has moved on, and needs the interpreter.
             plan = self._agenda.timed(problem, legs)
-            if plan and planner.better(problem, plan, best, options):
+            if plan is None or not planner.better(problem, plan, best, options):
+                continue
+            if best.overruns or _standing_open(problem, plan) <= _standing_open(problem, best):
                 best = plan
         return None if best is forecast.plan else best
 
@@ -119,6 +121,12 @@ class Overtaking:
         if isinstance(entry.event, TaskEnded) and pace.task_spread >= 1:
             sample = self._journal.state.samples[entry.event.sample]
             self._upset |= sample.is_open or sample.window is not None
+
+
+def _standing_open(problem: Problem, plan: Plan) -> int:
+    """How much longer the bottles that now wait open will do so, in all. Overtaking adds none."""
+    next_start = {move.sample: move.start for move in reversed(plan.moves)}
+    return sum(next_start[s.code] for s in problem.samples if s.cap_at and s.ready <= 0)
 
 
 def _overtakings(forecast: Forecast) -> Iterator[list[Leg]]:
