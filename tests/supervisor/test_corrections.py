@@ -128,8 +128,8 @@ async def test_an_idle_cell_reminds_once_of_bottles_to_load(tmp_path):
         await rig.act(cell_actions.acknowledge, alarm_id=rig.state.alarms[0].id)
         await rig.clock.sleep(1000)
         assert rig.alarms() == []
-        await move_to(rig, "acid1", 1)
+        await rig.act(registration.load, cell=rig.cell, sample_id="acid1", position=1)
         await rig.until(lambda state: state.alarm("waiting_to_load"))
         await rig.assert_done("acid1")
-        await move_to(rig, "water2", 1)
+        await rig.act(registration.load, cell=rig.cell, sample_id="water2", position=1)
         await rig.until(lambda state: not state.alarms, within=1)

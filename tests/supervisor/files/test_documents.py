@@ -90,8 +90,9 @@ def test_nothing_stands_in_for_a_missing_table(tmp_path, monkeypatch, name, mess
 
 def test_a_plan_reads_back(file):
     moves = (Move("é", "in", "out", 0, 40),)
-    stages = (Stage("greedy", 0.5, 40, 30),)
-    document = plan_document(Plan(moves, timing=Timing.FLAT, lower_bound=30, stages=stages))
+    stages = (Stage("greedy", 0.5, 40, 30, goal_value=40),)
+    figures = {"lower_bound": 30, "goal_value": 40, "goal_bound": 30}
+    document = plan_document(Plan(moves, timing=Timing.FLAT, stages=stages, **figures))
     assert document == {
         "method": "auto",
         "timing": "flat",
@@ -99,7 +100,12 @@ def test_a_plan_reads_back(file):
         "lower_bound": 30,
         "optimal": False,
         "gap": 0.25,
-        "stages": [{"name": "greedy", "seconds": 0.5, "makespan": 40, "lower_bound": 30}],
+        "goal": "makespan",
+        "goal_value": 40,
+        "goal_bound": 30,
+        "stages": [
+            {"name": "greedy", "seconds": 0.5, "makespan": 40, "lower_bound": 30, "goal_value": 40}
+        ],
         "overruns": [],
         "moves": [{"sample": "é", "from": "in", "to": "out", "start": 0, "end": 40}],
     }

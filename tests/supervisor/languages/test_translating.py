@@ -125,9 +125,20 @@ async def test_all_that_a_day_of_bad_luck_says_is_known(tmp_path, seed, monkeypa
         said.update((message, *(flaw.message for flaw in flaws)))
         refuse(error, message, flaws)
 
+    def on_the_command_line(boot):
+        """A refusal to start is read there alone, and the command line speaks English."""
+
+        async def unnoted():
+            with monkeypatch.context() as meanwhile:
+                meanwhile.setattr(RefusalError, "__init__", refuse)
+                await boot()
+
+        return unnoted
+
     monkeypatch.setattr(RefusalError, "__init__", noted)
     async with Rig(tmp_path, seed=seed) as rig:
         mayhem = Mayhem(rig, seed)
+        monkeypatch.setattr(rig, "boot", on_the_command_line(rig.boot))
         await mayhem.arrive()
         await rig.start()
         for _ in range(60):

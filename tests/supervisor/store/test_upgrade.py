@@ -106,10 +106,12 @@ def test_a_file_that_cannot_be_used_is_refused_and_left_alone(path, spoil, cause
     assert path.read_bytes() == before
 
 
-def test_a_damaged_record_is_named(path):
+def test_a_damaged_record_is_named_and_leaves_the_cell_unverified(path):
     execute(path, """INSERT INTO cell VALUES (1, '{"move": 3', '')""")
-    with Database(path.parent) as database, pytest.raises(StoreError, match="CellState is damaged"):
-        database.read_now(load_state)
+    with Database(path.parent) as database:
+        state = database.read_now(load_state)
+    assert state.unverified
+    assert "The stored record of the arm" in state.alarm("cell_unverified").message
 
 
 def test_nobody_else_can_read_the_files(path):
