@@ -12,13 +12,17 @@ LISTEN = """() => {
     document.body.dataset.notes = Number(document.body.dataset.notes ?? 0) + 1;
     start.call(this, time);
   };
+  const shown = new Set();
+  const list = () => (document.body.dataset.notified = [...shown].join("; "));
   window.Notification = class {
     static permission = "granted";
     constructor(title, { body }) {
-      document.body.dataset.notified = `${title}: ${body}`;
+      shown.add((this.text = `${title}: ${body}`));
+      list();
     }
     close() {
-      document.body.dataset.notified = "closed";
+      shown.delete(this.text);
+      list();
     }
   };
 }"""
@@ -33,10 +37,12 @@ def test_a_fault_sounds_and_notifies_until_it_is_silenced_or_answered(page, open
     page.evaluate(LISTEN)
     body = page.locator("body")
     button(page, "Start").click()
-    expect(body).to_have_attribute("data-notified", re.compile("A task has failed.*cap is stuck"))
+    failed = re.compile("A task has failed.*cap is stuck")
+    expect(body).to_have_attribute("data-notified", failed)
+    expect(body).to_have_attribute("data-notified", re.compile("has been open too long"))
     assert int(body.get_attribute("data-notes")) > 0
     button(page, "Silence").click()
     expect(button(page, "Silence")).to_have_count(0)
     expect(state(page)).to_have_text("Running, needs you")
     lab.post("/samples/L-1/retry")
-    expect(body).to_have_attribute("data-notified", "closed")
+    expect(body).not_to_have_attribute("data-notified", failed)
