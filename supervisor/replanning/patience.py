@@ -16,7 +16,7 @@ def gives_up_at(cell: Cell, state: CellState, sample: Sample, limit: int | None)
 
     Nobody waits for a station that the operator has taken out of service.
     """
-    awaited = state.awaited & cell.course(sample.treatment).fitting.keys()
+    awaited = state.awaited & _stations_that_matter(cell, state, sample)
     if not awaited:
         return -inf
     # An unverified station soon confirms its reset, or else comes to have a fault.
@@ -28,3 +28,19 @@ def gives_up_at(cell: Cell, state: CellState, sample: Sample, limit: int | None)
         if alarm.kind in STATION_ALARMS and alarm.subject in awaited
     )
     return max(max(sample.ready_at, *began) + limit, state.returned_at) + GRACE
+
+
+def _stations_that_matter(cell: Cell, state: CellState, sample: Sample) -> set[str]:
+    """Its own, and those of each bottle that stands at one of them or has its cap there."""
+    others = {s.id: s for s in state.bottles.values() if s.at and s.at.station != cell.rack.name}
+    stations: set[str] = set()
+    found = [sample]
+    while found:
+        stations.update(*(cell.course(each.treatment).fitting for each in found))
+        found = [
+            others.pop(other.id)
+            for other in list(others.values())
+            if any(spot and spot.station in stations for spot in (other.at, other.cap))
+            if not other.has_ended
+        ]
+    return stations

@@ -231,3 +231,18 @@ async def test_bottles_that_block_each_other_wait_for_a_silent_station(tmp_path,
         await rig.clock.sleep(1500)
         assert len(rig.events(TreatmentCut)) == cut
         await rig.assert_done("water1")
+
+
+@in_virtual_time
+async def test_a_bottle_waits_for_a_station_that_only_the_bottle_in_its_way_needs(tmp_path):
+    """The big one cannot leave the densimeter without decap2, which the other never uses."""
+    async with Rig(tmp_path) as rig:
+        await working(rig, "dense", "density")
+        (second,) = await rig.register("both")
+        await rig.until_task(second, "pump")
+        await rig.act(cell_actions.pause)
+        await rig.clock.sleep(470)
+        rig.world.faults.unreachable("decap2", 200)
+        await rig.start()
+        await rig.finish()
+        await rig.assert_done()
