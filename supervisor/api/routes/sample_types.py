@@ -37,6 +37,11 @@ class Imported(Uploaded):
     applied: int = Field(description="How many waiting samples have been given a new treatment")
 
 
+NUMBERS = [
+    n for n, field in Treatment.model_fields.items() if field.annotation in (int, int | None)
+]
+
+
 class SampleType(Treatment):
     retired: bool = Field(description="No new sample may be of this type")
 
@@ -54,9 +59,7 @@ class EditedType(Treatment):
     retired: StrictBool = False
     applied: int = Field(default=0, description="Passed over")
 
-    _whole = field_validator(
-        "urgency", "cool_s", "density_s", "pump", "pump_s", "lane", mode="before"
-    )(whole)
+    _whole = field_validator(*NUMBERS, mode="before")(whole)
 
 
 @router.post(

@@ -19,6 +19,9 @@ export const TIME_COLUMNS = [
   { column: "density_s", task: "density", stage: 1 },
 ];
 
+/** Numbers that are shown only for a type that has them. */
+export const OPTIONAL_COLUMNS = ["pump"];
+
 export const COLUMN_NAMES = {
   cool_s: t("Cooling, in seconds"),
   pump_s: t("Pumping, in seconds"),

@@ -6,7 +6,7 @@ import { button, field, select, submitting } from "../forms.js";
 import { t } from "../language.js";
 import { closePanel, openPanel, tell } from "../layers.js";
 import { URGENCIES } from "../marks.js";
-import { COLUMN_NAMES as RELEASED_NAMES, TIME_COLUMNS } from "../released.js";
+import { COLUMN_NAMES as RELEASED_NAMES, OPTIONAL_COLUMNS, TIME_COLUMNS } from "../released.js";
 import { readTypes, watchTypes } from "../sample-types.js";
 import { redraw } from "../screen.js";
 import { paragraph, urgencyName } from "../words.js";
@@ -30,7 +30,7 @@ export const COLUMN_NAMES = {
 const NEW_TYPE = { urgency: 1, lane: 1 };
 const TIMES = TIME_COLUMNS.map(({ column }) => column);
 
-const NUMBERS = [...TIMES, "urgency", "lane", "pump", "response_s"];
+const NUMBERS = [...TIMES, ...OPTIONAL_COLUMNS, "urgency", "lane", "response_s"];
 
 const typePath = (code) => `/sample-types/${encodeURIComponent(code)}`;
 
@@ -67,7 +67,7 @@ function form(cell, editing) {
       input("response_s", { type: "number", min: 1 }),
       cell.stations.some(({ matrices }) => matrices.length > 0) && input("matrix"),
       inColumns && TIMES.map((column) => whole(column)),
-      type.pump > 0 && whole("pump"),
+      OPTIONAL_COLUMNS.map((column) => type[column] > 0 && whole(column)),
     ),
     !inColumns && [
       field(
