@@ -126,14 +126,10 @@ def _slowness(cell: Cell, actual: Cell) -> dict[str, float]:
 
 async def keep_loaded(supervisor: Supervisor) -> None:
     """Put in the rack whatever the supervisor asks for, as soon as it does."""
+    await supervisor.journal.until(lambda state: state.samples)
+    await supervisor.replanner.settled()  # Until then it would ask in the order of registration.
     while True:
-        # Before the first plan it would ask in the order of registration.
-        wanted = (
-            supervisor.published_plan.to_load()
-            if supervisor.agenda.legs or supervisor.state.running
-            else []
-        )
-        if wanted:
+        if wanted := supervisor.published_plan.to_load():
             sample, position = wanted[0]
             decide = partial(load, cell=supervisor.cell, sample_id=sample.id, position=position)
             await supervisor.act(decide, OPERATOR)

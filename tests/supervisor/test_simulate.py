@@ -77,7 +77,8 @@ def test_the_actual_cell_gives_the_times(capsys, tmp_path):
         capsys, str(table), "--method=greedy", "--config=example:water", f"--actual={actual}"
     )
     assert right["late"] == {}
-    assert (slow["makespan"], slow["late"]) == (right["makespan"] + 9 + 2 * 15, {"T": 18})
+    assert slow["makespan"] == right["makespan"] + 9 + 2 * 15 == 267
+    assert slow["late"] == {"T": 267 - 250}
 
 
 @pytest.mark.parametrize(
@@ -110,3 +111,10 @@ def test_compare_shows_what_a_second_pump_would_do_to_a_day(capsys, tmp_path):
     means = {(run["cell"], run["way"]): run["turnaround_mean"] for run in runs}
     assert means["two-pumps.toml", "turnaround"] < 0.7 * means["SICP", "turnaround"]
     assert ("SICP", "legacy") in means
+
+
+@pytest.mark.parametrize("urgency", ["priority", "strict", "ignore"])
+@pytest.mark.parametrize("goal", ["turnaround", "makespan"])
+def test_a_day_ends_under_every_policy_and_goal(capsys, urgency, goal):
+    flags = "--method", "greedy", "--urgency", urgency, "--goal", goal, "--interval", "600"
+    assert simulate(capsys, "example:nine", "example:nine", *flags)["unfinished"] == []
