@@ -1,4 +1,4 @@
-"""What breaks a client written against an OpenAPI document. Run it to renew the kept one."""
+"""What breaks a client written against an OpenAPI document. Run it to keep this version's."""
 
 import json
 import sys
@@ -7,6 +7,8 @@ from pathlib import Path
 from supervisor.api.app import routes_only
 
 KEPT = Path(__file__).parents[2] / "data" / "openapi.json"
+"""That of release 1.0.0. Each later one stands beside it, under its version."""
+ALL_KEPT = sorted(KEPT.parent.glob("openapi*.json"))
 LOWER = ("minimum", "exclusiveMinimum", "minLength", "minItems")
 UPPER = ("maximum", "exclusiveMaximum", "maxLength", "maxItems")
 
@@ -107,6 +109,9 @@ def _by_type(schema, document):
 
 if __name__ == "__main__":
     current = routes_only().openapi()
-    if KEPT.exists() and (broken := breaks(json.loads(KEPT.read_text()), current)):
+    if broken := [
+        why for kept in ALL_KEPT for why in breaks(json.loads(kept.read_text()), current)
+    ]:
         sys.exit("\n  ".join(["This would break clients:", *broken]))
-    KEPT.write_text(json.dumps(current, indent=1, ensure_ascii=False) + "\n")
+    latest = KEPT.with_stem(f"openapi-{current['info']['version']}")
+    latest.write_text(json.dumps(current, indent=1, ensure_ascii=False) + "\n")

@@ -6,7 +6,7 @@ import pytest
 
 from supervisor.api.app import PREFIX, routes_only
 from supervisor.api.routes.webhooks import EventType
-from tests.supervisor.api.promise import KEPT, breaks
+from tests.supervisor.api.promise import ALL_KEPT, KEPT, breaks
 
 MANUAL = Path(__file__).parents[3] / "docs" / "api.md"
 
@@ -29,8 +29,9 @@ def changed(path, value):
     return breaks(json.loads(KEPT.read_text()), copy)
 
 
-def test_nothing_that_was_promised_is_broken(document):
-    assert breaks(json.loads(KEPT.read_text()), document) == []
+@pytest.mark.parametrize("kept", ALL_KEPT, ids=lambda kept: kept.stem)
+def test_nothing_that_was_promised_is_broken(document, kept):
+    assert breaks(json.loads(kept.read_text()), document) == []
 
 
 @pytest.mark.parametrize(
