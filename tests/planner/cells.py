@@ -248,7 +248,7 @@ def search_of(problem, options):
     return Search(model, first_order(model), Objective(), quick_bound(model), hinted=False)
 
 
-def walked(model, objective, temperatures, steps, refits=50, lateness_weight=2):
+def walked(model, objective, temperatures, steps, refits=50, **settings):
     """The best cost and order of a walk of so many steps at each temperature."""
     from planner.methods.anneal.kernels.walking import walk_on
     from planner.methods.anneal.tables import Tables
@@ -256,8 +256,9 @@ def walked(model, objective, temperatures, steps, refits=50, lateness_weight=2):
     order = first_order(model)
     tables = Tables(model)
     walk = tables.walk(order, objective, seed=1)
-    walk["excess_weight"], walk["lateness_weight"], walk["wait_weight"] = 2, lateness_weight, 0.001
-    walk["refits"] = refits
+    usual = {"excess_weight": 2, "lateness_weight": 2, "wait_weight": 0.001, "refits": refits}
+    for name, value in (usual | settings).items():
+        walk[name] = value
     for temperature in temperatures:
         walk_on(walk, steps, float(temperature))
     return walk["best_cost"][0], order_of(model, model.legs(tables.best_order(walk)))

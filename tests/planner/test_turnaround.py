@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from planner import Goal, Method, Options, Urgency, better, check, first_plan, schedule, solve
 from planner.bounds.turnarounds import turnaround_bound
+from planner.methods.anneal.annealing import OVERTAKINGS, SQUARED_LATENESS_WEIGHT
 from planner.model import Model
 from planner.objective import Objective
 from planner.scheduling import plan_of
@@ -91,7 +92,12 @@ def test_due_times_a_minute_after_a_known_plans_ends_are_kept(day, seed):
         problem, samples=tuple(replace(s, due=ends[s.code] + 60) for s in problem.samples)
     )
     model = Model(problem, SOON)
-    plan = plan_of(model, walked(model, Objective(), [20, 10, 5, 2], 30_000, lateness_weight=20)[1])
+    while_late = {
+        "lateness_weight": 20,
+        "squared_lateness_weight": SQUARED_LATENESS_WEIGHT / len(problem.samples),
+        "overtakings": OVERTAKINGS,
+    }
+    plan = plan_of(model, walked(model, Objective(), [20, 10, 5, 2], 30_000, **while_late)[1])
     assert not checked(problem, plan, SOON).lateness and not plan.overruns
     assert sum(check(problem, plan.moves).turnarounds.values()) < sum(ends.values())
 

@@ -42,16 +42,16 @@ async def shown(rig, sample_id):
 class Searching(QuickSolver):
     """Its first round goes on until none is late, however busy the computer. No other searches."""
 
-    tries = 40
+    budgets = 0.5, 1, 2, 4, 8, 16
 
     async def improve(self, problem, options, hint, frozen):
         await asyncio.sleep(options.seconds)
         plan = planner.first_plan(problem, options, hint)
-        while self.tries and planner.check(problem, plan.moves).lateness:
-            self.tries -= 1
-            briefly = replace(options, seconds=0.4, seed=self.tries)
-            plan = planner.solve(problem, briefly, plan.legs, frozen=frozen)
-        self.tries = 0
+        for seed, seconds in enumerate(self.budgets):
+            if planner.check(problem, plan.moves).lateness:
+                longer = replace(options, seconds=seconds, seed=seed)
+                plan = planner.solve(problem, longer, plan.legs, frozen=frozen)
+        self.budgets = ()
         return plan
 
 
@@ -95,7 +95,7 @@ async def test_due_times_that_a_known_plan_keeps_are_kept(tmp_path, seed):
     plan = planner.solve(flow_problem(sicp(), flow), replace(known, method=Method.GREEDY))
     ends = {move.sample: move.end for move in plan.moves}
     flow = [t.model_copy(update={"response_s": ends[t.code] + 10}) for t in flow]
-    options = replace(LIVE, method=Method.ANNEAL, seconds=2)
+    options = replace(LIVE, seconds=2)
     async with Rig(tmp_path, options=options, types=types(*flow), solver=Searching) as rig:
         await rig.register(*(t.code for t in flow))
         await rig.start()
