@@ -1,7 +1,6 @@
 """`a465 emulate` and `a465 serve` as processes of their own, used as a lab would use them."""
 
 import json
-import socket
 import subprocess
 import sys
 import time
@@ -17,6 +16,7 @@ from supervisor.cell.file import load_cell
 from supervisor.cell.tasks import CAP_TASKS
 from supervisor.examples import EXAMPLES
 from supervisor.files.treatments import read_treatments
+from tests.ports import free_port
 
 A465 = [str(Path(sys.executable).with_name("a465"))]
 
@@ -27,11 +27,6 @@ def wait_for(condition, what, seconds=120):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.02)
     return found
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 class Lab:

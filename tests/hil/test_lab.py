@@ -6,7 +6,8 @@ import time
 
 import pytest
 
-from tests.hil.lab import Lab, free_port, wait_for
+from tests.hil.lab import Lab, wait_for
+from tests.ports import free_port
 
 PUMPED, MEASURED, BOTH = "308", "26", "627"
 

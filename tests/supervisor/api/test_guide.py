@@ -4,20 +4,16 @@ import json
 import os
 import re
 import signal
-import socket
 import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
 
+from tests.ports import free_port
+
 GUIDE = Path(__file__).parents[3] / "docs" / "lims.md"
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 BREAK = "--- end of an example ---"
-
-
-def free_ports():
-    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
-        return str(a.getsockname()[1]), str(b.getsockname()[1])
 
 
 def shortened(answer, shown):
@@ -30,7 +26,7 @@ def shortened(answer, shown):
 
 
 def test_the_examples_give_what_the_guide_shows(tmp_path):
-    cell, receiver = free_ports()
+    cell, receiver = str(free_port()), str(free_port())
     ports = {"8465": cell, "9000": receiver}
     text = re.sub("8465|9000", lambda port: ports[port[0]], GUIDE.read_text())
     commands, shown = [], {}
