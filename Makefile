@@ -10,9 +10,9 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/product
 	$(BIN)/a465 demo $(ARGS)
 
-# Three workers suit two cores: the tests through real wires mostly wait.
+# Four workers suit two cores: the tests through real wires mostly wait.
 test: .venv/tools
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -3,7 +3,8 @@
 import os
 import shutil
 
-NAMES = ("chromium", "chromium-browser", "google-chrome")
+# The lightest first.
+NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 MISSING = "no browser: install chromium, or name one in A465_CHROMIUM"
 # Left to itself, Chromium calls its maker's hosts.
 QUIET = (

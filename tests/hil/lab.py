@@ -11,9 +11,11 @@ from pathlib import Path
 
 import httpx
 import tomli_w
+from typer.testing import CliRunner
 
 from supervisor.cell.file import load_cell
 from supervisor.cell.tasks import CAP_TASKS
+from supervisor.cli.main import app
 from supervisor.examples import EXAMPLES
 from supervisor.files.treatments import read_treatments
 from tests.ports import free_port
@@ -46,8 +48,8 @@ class Lab:
         self.emulator = self.server = None
 
     def __enter__(self):
-        create = [*A465, "token", "create", "test", "--role", "admin", "--data", self.data]
-        token = subprocess.run(create, check=True, capture_output=True, text=True).stdout.strip()
+        create = ["token", "create", "test", "--role", "admin", "--data", str(self.data)]
+        token = CliRunner().invoke(app, create, catch_exceptions=False).stdout.strip()
         self.api = httpx.Client(
             base_url=f"http://127.0.0.1:{self.port}/api/v1",
             headers={"Authorization": f"Bearer {token}"},
