@@ -8,13 +8,18 @@ import pytest
 from supervisor.api import app
 from supervisor.api.openapi import describe
 
+WORKERS = 4
+"""As in the Makefile. Each is first given one stretch of the tests."""
+WAITING = ("tests/browser/", "tests/hil/", "tests/drivers/")
+
 
 def pytest_collection_modifyitems(items):
-    """The tests through real wires mostly wait. At the end of a run, they would wait alone."""
-    wired = [item for item in items if item.path.parent.name == "hil"]
-    others = [item for item in items if item.path.parent.name != "hil"]
-    half = len(items) // 2  # Where a worker's share begins, if there are two or four.
-    items[:] = others[:half] + wired + others[half:]
+    """Tests that mostly wait begin a stretch. At the end of a run, they would wait alone."""
+    ordered = [item for item in items if not item.nodeid.startswith(WAITING)]
+    for worker, folder in enumerate(WAITING):
+        start = worker * len(items) // WORKERS
+        ordered[start:start] = [item for item in items if item.nodeid.startswith(folder)]
+    items[:] = ordered
 
 
 def pytest_collection_finish():
