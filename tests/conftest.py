@@ -1,6 +1,7 @@
 """What keeps a whole run short."""
 
 import gc
+import os
 from functools import cache
 
 import pytest
@@ -8,8 +9,8 @@ import pytest
 from supervisor.api import app
 from supervisor.api.openapi import describe
 
-WORKERS = 4
-"""As in the Makefile. Each is first given one stretch of the tests."""
+WORKERS = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1"))
+"""Each is first given one stretch of the tests."""
 WAITING = ("tests/browser/", "tests/hil/", "tests/drivers/")
 
 

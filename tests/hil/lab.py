@@ -49,7 +49,9 @@ class Lab:
 
     def __enter__(self):
         create = ["token", "create", "test", "--role", "admin", "--data", str(self.data)]
-        token = CliRunner().invoke(app, create, catch_exceptions=False).stdout.strip()
+        created = CliRunner().invoke(app, create, catch_exceptions=False)
+        assert created.exit_code == 0, created.output
+        token = created.stdout.strip()
         self.api = httpx.Client(
             base_url=f"http://127.0.0.1:{self.port}/api/v1",
             headers={"Authorization": f"Bearer {token}"},
