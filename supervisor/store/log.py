@@ -63,3 +63,9 @@ def events_after(connection: Connection, after: int, limit: int) -> list[LoggedE
 
 def last_event(connection: Connection) -> int:
     return connection.scalar(select(func.max(schema.events.c.id))) or 0
+
+
+def before_tail(connection: Connection, length: int) -> int:
+    """The cursor that has the last `length` events after it. Counted: ids leap at a restore."""
+    ids = schema.events.c.id
+    return connection.scalar(select(ids).order_by(ids.desc()).offset(length).limit(1)) or 0

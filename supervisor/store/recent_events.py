@@ -9,7 +9,7 @@ from sqlalchemy import Connection, select
 
 from supervisor.state.event import Entry, Event, Stamp, published_name
 from supervisor.store import schema
-from supervisor.store.log import last_event
+from supervisor.store.log import before_tail
 
 RECENT = 20_000
 """About a week of work. No more is looked at, so that a start does not slow down with the years."""
@@ -21,7 +21,7 @@ def recent_entries(connection: Connection, kinds: Iterable[type[Event]]) -> list
     log = schema.events.c
     rows = connection.execute(
         select(log.type, log.at, log.time, log.actor, log.data)
-        .where(log.id > last_event(connection) - RECENT, log.type.in_(readers))
+        .where(log.id > before_tail(connection, RECENT), log.type.in_(readers))
         .order_by(log.id)
     )
     entries = []

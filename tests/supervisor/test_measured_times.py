@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from hypothesis import given
@@ -13,7 +14,7 @@ from supervisor.cli.main import main
 from supervisor.examples import CELLS, EXAMPLES
 from supervisor.files.general_problems import read_table_file
 from supervisor.hardware import new_world
-from supervisor.replanning.measured_times import spread, usual
+from supervisor.replanning.measured_times import MeasuredTimes, spread, usual
 from supervisor.simulation.day import simulate
 from supervisor.state.move_events import MoveStarted
 from supervisor.state.task_events import TaskEnded, TaskStarted
@@ -150,3 +151,15 @@ def test_windows_and_open_waits_hold_in_fact(jitter, slower):
     report = simulate(cell, [flow], options, jitter=jitter, actual=actual)
     assert report.missed_windows == []
     assert max(report.open_waits) <= 300
+
+
+@in_virtual_time
+async def test_a_restored_backup_has_its_measurements(tmp_path):
+    async with Rig(tmp_path) as rig:
+        await work_off(rig, "acid", "dense")
+        read = partial(MeasuredTimes.read, cell=rig.cell)
+        before = await rig.database.read(read)
+        await rig.restore(rig.back_up())
+        after = await rig.database.read(read)
+        assert after.count == before.count > 0
+        assert (after.moves, after.jobs) == (before.moves, before.jobs)

@@ -111,6 +111,19 @@ async def test_only_the_tail_of_the_log_is_read_wherever_it_begins(tmp_path, mon
         assert 0 < len(tail.stays) < len(whole.stays)
 
 
+@in_virtual_time
+async def test_a_restored_backup_has_its_past(tmp_path):
+    async with Rig(tmp_path) as rig:
+        await rig.register("acid")
+        await rig.start()
+        await rig.finish()
+        before = await timeline(rig)
+        await rig.restore(rig.back_up())
+        after = await timeline(rig)
+        assert len(after.stays) == 3
+        assert (after.stays, after.trips) == (before.stays, before.trips)
+
+
 @settings(derandomize=True, deadline=None, max_examples=15)
 @given(
     st.lists(st.sampled_from(list(TYPES)), min_size=1, max_size=4),

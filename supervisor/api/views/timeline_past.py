@@ -11,7 +11,7 @@ from supervisor.cell.config import Cell
 from supervisor.cell.stations import Shelf
 from supervisor.cell.tasks import RECAP, UNCAP
 from supervisor.store import schema
-from supervisor.store.log import last_event
+from supervisor.store.log import before_tail
 
 MOST_EVENTS = 3000
 """A move, with its empty travel and its task, makes about five of those that count."""
@@ -157,7 +157,7 @@ def read_past(connection: Connection, cell: Cell) -> Past:
     events, samples = schema.events.c, schema.samples.c
     tail = (
         select(events.type, events.time, events.data)
-        .where(events.id > last_event(connection) - MOST_SEARCHED)
+        .where(events.id > before_tail(connection, MOST_SEARCHED))
         .where(events.type.in_(EVENTS_THAT_COUNT))
         .order_by(events.id.desc())
         .limit(MOST_EVENTS)

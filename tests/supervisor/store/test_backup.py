@@ -11,7 +11,7 @@ from supervisor.state.decisions.samples import judge_task
 from supervisor.store.backup import back_up
 from supervisor.store.database import Database
 from supervisor.store.lock import sole_use
-from supervisor.store.log import events_after, last_event
+from supervisor.store.log import before_tail, events_after, last_event
 from supervisor.store.restore import restore
 from supervisor.store.tokens import create_token, list_tokens
 from tests.supervisor.rig import Rig, in_virtual_time
@@ -122,6 +122,16 @@ def test_what_a_crash_left_is_set_aside_and_event_ids_never_repeat(database, tmp
         add_token(restored, "fourth")
         news = restored.read_now(lambda connection: events_after(connection, cursor, 10))
     assert [event.type for event in news] == ["database_restored", "token_created"]
+
+
+@pytest.mark.parametrize("length", [0, 1, 2, 3, 4])
+def test_the_tail_of_the_log_is_counted_across_a_restore(database, tmp_path, length):
+    restore(back_up(database.path, tmp_path / "backups"), tmp_path / "restored")
+    with Database(tmp_path / "restored") as restored:
+        whole = restored.read_now(lambda c: events_after(c, 0, 10))
+        tail = restored.read_now(lambda c: events_after(c, before_tail(c, length), 10))
+    assert len(whole) == 3
+    assert tail == whole[max(0, 3 - length) :]
 
 
 @pytest.mark.parametrize(("content", "cause"), [(b"", "empty"), (b"notes" * 99, "no database")])
