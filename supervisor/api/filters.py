@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field, PlainValidator, WithJsonSchema
 from supervisor.api.bodies import Cursor, Limit
 from supervisor.cell.lab import Lab
 from supervisor.errors import Flaw, InputError
+from supervisor.files.keys import stored_spellings
 from supervisor.files.moments import TIME_FORM, with_real_zone
 from supervisor.state.sample import SampleState
 from supervisor.store.history import Search
@@ -70,7 +71,7 @@ class SampleFilter(Period):
         since, before = self.bounds(lab)
         return Search(
             text=self.q,
-            ids=self.id,
+            ids=[spelling for text in self.id for spelling in stored_spellings(text)],
             states=self.state,
             type=self.type,
             urgency=self.urgency,

@@ -43,6 +43,15 @@ def checked_key(text: str) -> str:
     return key
 
 
+def stored_spellings(text: str) -> list[str]:
+    """An id is registered without the blanks around it, but one of release 1.0.0 may have them."""
+    try:
+        key = checked_key(text)
+    except ValueError:
+        return [text]
+    return [text] if key == text else [text, key]
+
+
 def key_in_table(text: str) -> str:
     key = checked_key(as_written(text))
     if ROUNDED_NUMBER.fullmatch(text):

@@ -15,6 +15,7 @@ from supervisor.api.reader import cancelled_by
 from supervisor.api.views.sample import SampleView, view
 from supervisor.api.views.snapshot import Snapshot
 from supervisor.errors import NotFoundError
+from supervisor.files.keys import stored_spellings
 from supervisor.state.decisions import registration, tasks, verification
 from supervisor.state.decisions import samples as actions
 from supervisor.state.event import Event
@@ -147,9 +148,9 @@ async def already_finished(sample_id: Id, supervisor: Service, bearer: Operator)
 
 
 async def find(supervisor: Service, sample_id: str) -> Sample:
-    """An id is registered without the blanks around it, but one of release 1.0.0 may have them."""
-    if sample := await supervisor.find(sample_id) or await supervisor.find(sample_id.strip(" ")):
-        return sample
+    for spelling in stored_spellings(sample_id):
+        if sample := await supervisor.find(spelling):
+            return sample
     raise NotFoundError(f"there is no sample {sample_id!r}")
 
 

@@ -104,9 +104,12 @@ def test_ids_have_one_rule_in_json_and_in_tables(lab, written, meant):
         assert ids(answer) == [meant] if meant else refusal(answer, 422)
 
 
-def test_a_client_that_pads_its_ids_finds_them_again(lab):
-    lab.flow({"id": "PAD   ", "type": "26"})
-    assert lab.post("/samples/PAD%20%20%20/cancel")["id"] == "PAD"
+@pytest.mark.parametrize(("padded", "key"), [("PAD   ", "PAD"), ("\u00a0GAP", "GAP")])
+def test_a_client_that_pads_its_ids_finds_them_again(lab, padded, key):
+    lab.flow({"id": padded, "type": "26"})
+    found = lab.api.get("/samples", params={"id": padded}).json()["items"]
+    assert [sample["id"] for sample in found] == [key]
+    assert lab.post(f"/samples/{padded}/cancel")["id"] == key
 
 
 def test_an_id_that_the_first_release_stored_with_blanks_is_not_registered_twice(lab):
@@ -114,6 +117,7 @@ def test_an_id_that_the_first_release_stored_with_blanks_is_not_registered_twice
     asyncio.run_coroutine_threadsafe(stored, lab._loop).result()
     assert lab.flow({"id": "OLD ", "type": "26"}).status_code == 200
     assert lab.sample("OLD ")["id"] == "OLD "
+    assert [sample["id"] for sample in lab.get("/samples?id=OLD%20")["items"]] == ["OLD "]
 
 
 def test_a_refusal_names_what_was_really_sent(lab):
